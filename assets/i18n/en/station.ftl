@@ -1,0 +1,1 @@
+guide-hold-still = Hold still

@@ -1,0 +1,1 @@
+//! Printable targets, and what a picture of them says about a camera.

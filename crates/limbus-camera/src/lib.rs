@@ -1,0 +1,1 @@
+//! Camera discovery, streaming and controls.

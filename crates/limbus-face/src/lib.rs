@@ -1,0 +1,1 @@
+//! Face landmarks, pose, measurements and cropping.

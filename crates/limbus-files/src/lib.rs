@@ -1,0 +1,1 @@
+//! Files that people type, and writes that cannot be left half done.

@@ -1,0 +1,1 @@
+//! Iris segmentation, measurements and the polar transform.

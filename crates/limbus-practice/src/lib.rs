@@ -1,0 +1,1 @@
+//! Rendered eyes and faces with exact ground truth.

@@ -1,0 +1,1 @@
+//! Profiles, the enrollment and packing.

@@ -1,0 +1,1 @@
+//! Custody of finished enrollments.

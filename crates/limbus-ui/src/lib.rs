@@ -1,0 +1,1 @@
+//! The desk and kiosk window.

@@ -1,0 +1,21 @@
+//! The `limbus` program: argument parsing and output around the library crates.
+
+mod commands;
+mod outcome;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Cli;
+use crate::outcome::Outcome;
+
+fn main() -> ExitCode {
+    match Cli::parse().run() {
+        Ok(outcome) => outcome.into(),
+        Err(error) => {
+            eprintln!("limbus: {error:#}");
+            Outcome::Failed.into()
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Black-box tests of the real binary.
+
+mod api;
+mod calibrate;
+mod check;
+mod devices;
+mod enroll;
+mod pack;
+mod print;
+mod profiles;
+mod records;
+mod reports;
+mod store;
+mod support;

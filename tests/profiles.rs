@@ -1,0 +1,1 @@
+//! Tests of profiles and settings as people type them.

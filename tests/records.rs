@@ -1,0 +1,1 @@
+//! Tests of `validate`, `inspect`, `extract` and `convert`.

@@ -1,0 +1,1 @@
+//! Tests of the CSV and HTML reports of `check`.
