@@ -1,1 +1,13 @@
-//! Files that people type, and writes that cannot be left half done.
+//! Files that people type, and files that must not be half written.
+
+mod atomic;
+mod error;
+mod folders;
+mod read;
+mod typed;
+
+pub use atomic::{AtomicFile, Existing, write_atomic};
+pub use error::FileError;
+pub use folders::{config_dir, data_dir};
+pub use read::{read_limited, read_text};
+pub use typed::{TomlFile, nearest};
