@@ -1,5 +1,6 @@
 //! The `limbus` program: argument parsing and output around the library crates.
 
+mod batch;
 mod commands;
 mod outcome;
 
