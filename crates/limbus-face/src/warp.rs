@@ -1,0 +1,105 @@
+//! Turning, scaling and cutting pictures.
+
+use std::borrow::Cow;
+
+use image::DynamicImage;
+use limbus_imaging::Point;
+
+/// Where a grid of pixels lies in a frame: a turn, a scale and a shift.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Placement {
+    /// The center of the grid's first pixel.
+    pub origin: Point,
+    /// One pixel to the right in the grid.
+    pub across: Point,
+}
+
+impl Placement {
+    /// Puts the grid's point `anchor` on the frame's point `at`.
+    pub(crate) fn pinned(anchor: Point, at: Point, across: Point) -> Self {
+        let unshifted = Self { origin: Point::default(), across };
+        Self { origin: at - unshifted.to_frame(anchor), across }
+    }
+
+    /// One pixel down in the grid.
+    pub(crate) fn down(self) -> Point {
+        Point::new(-self.across.y, self.across.x)
+    }
+
+    /// Frame pixels for each pixel of the grid.
+    pub(crate) fn scale(self) -> f64 {
+        self.across.length()
+    }
+
+    pub(crate) fn to_frame(self, point: Point) -> Point {
+        self.origin + self.across * point.x + self.down() * point.y
+    }
+
+    pub(crate) fn to_grid(self, point: Point) -> Point {
+        let offset = point - self.origin;
+        Point::new(offset.dot(self.across), offset.dot(self.down())) * (1.0 / self.across.dot(self.across))
+    }
+}
+
+/// A picture's 8-bit samples, gray or RGB.
+pub(crate) struct Canvas<'a> {
+    samples: Cow<'a, [u8]>,
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+}
+
+impl<'a> Canvas<'a> {
+    pub(crate) fn new(image: &'a DynamicImage) -> Self {
+        let (samples, channels) = match image {
+            DynamicImage::ImageRgb8(rgb) => (Cow::Borrowed(rgb.as_raw().as_slice()), 3),
+            DynamicImage::ImageLuma8(gray) => (Cow::Borrowed(gray.as_raw().as_slice()), 1),
+            deep if deep.color().has_color() => (Cow::Owned(deep.to_rgb8().into_raw()), 3),
+            deep => (Cow::Owned(deep.to_luma8().into_raw()), 1),
+        };
+        Self { samples, width: image.width() as usize, height: image.height() as usize, channels }
+    }
+
+    pub(crate) fn contains(&self, point: Point) -> bool {
+        (-0.5..=self.width as f64 - 0.5).contains(&point.x) && (-0.5..=self.height as f64 - 0.5).contains(&point.y)
+    }
+
+    #[inline]
+    pub(crate) fn pixel(&self, x: usize, y: usize) -> [u8; 3] {
+        let at = (y * self.width + x) * self.channels;
+        if self.channels == 3 {
+            let pixel = &self.samples[at..at + 3];
+            [pixel[0], pixel[1], pixel[2]]
+        } else {
+            [self.samples[at]; 3]
+        }
+    }
+
+    /// Resamples for storing: a Catmull-Rom filter as wide as the scale, which keeps detail and does not alias.
+    /// A grid that falls on whole pixels copies them exactly.
+    pub(crate) fn filtered(&self, at: Point, scale: f64) -> [u8; 3] {
+        let scale = scale.max(1.0);
+        let taps = |center: f64, size: usize| {
+            let reach = ((center - 2.0 * scale).ceil() as i64)..=((center + 2.0 * scale).floor() as i64);
+            reach
+                .map(move |i| (i.clamp(0, size as i64 - 1) as usize, catmull_rom(((i as f64 - center) / scale) as f32)))
+        };
+        let (mut sum, mut total) = ([0.0_f32; 3], 0.0);
+        for (x, across) in taps(at.x, self.width) {
+            for (y, down) in taps(at.y, self.height) {
+                let (pixel, weight) = (self.pixel(x, y), across * down);
+                sum = std::array::from_fn(|channel| sum[channel] + weight * f32::from(pixel[channel]));
+                total += weight;
+            }
+        }
+        sum.map(|channel| (channel / total + 0.5) as u8)
+    }
+}
+
+fn catmull_rom(distance: f32) -> f32 {
+    match distance.abs() {
+        t if t < 1.0 => (1.5 * t - 2.5) * t * t + 1.0,
+        t if t < 2.0 => ((2.5 - 0.5 * t) * t - 4.0) * t + 2.0,
+        _ => 0.0,
+    }
+}
