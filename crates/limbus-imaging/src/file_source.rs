@@ -44,9 +44,8 @@ impl Source for FileSource {
         self.pace
     }
 
-    /// Goes on where it stopped, so that one folder can serve both eyes, and starts over after the last frame.
     fn start(&mut self) {
-        self.next %= self.files.len();
+        self.next = 0;
     }
 
     fn stop(&mut self) {}

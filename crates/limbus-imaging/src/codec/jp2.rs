@@ -4,7 +4,7 @@ use image::DynamicImage;
 
 use super::openjpeg::{self, Plane, Rate, Space};
 use super::samples::{self, u16_at, u32_at};
-use super::{Codec, Decoded, Probe};
+use super::{Codec, Decoded, Probe, jp2_packets};
 use crate::ImageError;
 
 const NAME: &str = "JPEG 2000";
@@ -39,7 +39,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<Probe, ImageError> {
         while !matches!(u16_at(stream, at)?, CODING_STYLE | START_OF_TILE) {
             at += 2 + usize::from(u16_at(stream, at + 2)?);
         }
-        let lossless = u16_at(stream, at)? == CODING_STYLE && *stream.get(at + 13)? == 1;
+        let reversible = u16_at(stream, at)? == CODING_STYLE && *stream.get(at + 13)? == 1;
+        let lossless = reversible && jp2_packets::cut_to_a_rate(stream) != Some(true);
         Some(Probe {
             codec: if lossless { Codec::Jp2Lossless } else { Codec::Jp2 },
             width: u32_at(stream, 8)?.saturating_sub(u32_at(stream, 16)?),
@@ -120,7 +121,7 @@ pub(super) fn encode_lossy(image: &DynamicImage, budget: Option<usize>) -> Resul
     }
 }
 
-fn encode(image: &DynamicImage, rate: Rate) -> Result<Vec<u8>, ImageError> {
+pub(super) fn encode(image: &DynamicImage, rate: Rate) -> Result<Vec<u8>, ImageError> {
     let channels = usize::from(image.color().channel_count());
     let deep = image.as_flat_samples_u16();
     let fill = |channel: usize, plane: &mut [i32]| {
@@ -131,19 +132,4 @@ fn encode(image: &DynamicImage, rate: Rate) -> Result<Vec<u8>, ImageError> {
     };
     openjpeg::encode((image.width(), image.height()), channels, samples::bits(image), rate, fill)
         .map_err(|cause| ImageError::unencodable(NAME, cause))
-}
-
-/// Whether a reversible stream lacks part of its bit planes.
-///
-/// Coding the decoded picture again without loss takes about as many bytes as a complete stream did. A stream that
-/// was cut takes far fewer, because the decoder fills the missing planes with midpoints, which cost bits to keep.
-pub(super) fn cut_to_a_rate(bytes: &[u8], decoded: &DynamicImage) -> Result<bool, ImageError> {
-    // Covers the differences between encoders, wavelet depths and block sizes.
-    const COMPLETE_SHARE: f64 = 0.8;
-    if probe(bytes)?.bits != samples::bits(decoded) as u8 {
-        // Stretched samples cost more to code, so the sizes say nothing.
-        return Ok(false);
-    }
-    let stream_length = |bytes| codestream(bytes).map_or(0, <[u8]>::len) as f64;
-    Ok(stream_length(bytes) + 256.0 < COMPLETE_SHARE * stream_length(&encode_lossless(decoded)?))
 }

@@ -5,12 +5,13 @@ use image::metadata::Orientation;
 use image::{DynamicImage, GrayImage, RgbImage};
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use zune_jpeg::JpegDecoder;
+use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::Decoded;
 use super::markers::{HUFFMAN_TABLES, Headers};
+use super::{Decoded, Probe};
 use crate::ImageError;
 
 const NAME: &str = "JPEG";
@@ -18,21 +19,49 @@ const DEFAULT_QUALITY: u8 = 95;
 
 /// The segment by which a Motion JPEG frame says that it uses the standard Huffman tables.
 const MOTION_JPEG_SEGMENT: &[u8] = b"\xFF\xE0\x00\x10AVI1\0\0\0\0\0\0\0\0\0\0";
+/// More than the decoder reads ahead.
+const PADDING: [u8; 16] = [0; 16];
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, ImageError> {
-    let headers = Headers::read(bytes)?;
-    headers.require_end(NAME)?;
-    let bytes = match headers.find(|marker| marker == HUFFMAN_TABLES) {
-        Some(_) => Cow::Borrowed(bytes),
-        None => Cow::Owned([&bytes[..2], MOTION_JPEG_SEGMENT, &bytes[2..]].concat()),
-    };
+pub(super) fn decode(bytes: &[u8], probe: &Probe) -> Result<Decoded, ImageError> {
+    let stream = tidied(bytes, probe)?;
     // The decoder has panicked on broken camera frames.
-    panic::catch_unwind(|| decode_complete(&bytes))
+    panic::catch_unwind(|| decode_complete(&stream))
         .unwrap_or_else(|_| Err(ImageError::damaged(NAME, "its segments contradict each other")))
 }
 
+/// The stream without stray bytes between its segments, which strict decoding would refuse, and with Huffman tables.
+fn tidied(bytes: &[u8], probe: &Probe) -> Result<Vec<u8>, ImageError> {
+    let headers = Headers::read(bytes)?;
+    let end = headers.end(NAME)?;
+    let mut stream = Vec::with_capacity(bytes.len() + MOTION_JPEG_SEGMENT.len() + PADDING.len());
+    stream.extend(&bytes[..2]);
+    if headers.find(|marker| marker == HUFFMAN_TABLES).is_none() {
+        stream.extend(MOTION_JPEG_SEGMENT);
+    }
+    for (marker, body) in &headers.segments {
+        stream.extend([0xFF, *marker]);
+        stream.extend((body.len() as u16 + 2).to_be_bytes());
+        stream.extend(*body);
+    }
+    let one_scan = headers.segments.last().and_then(|(_, scan)| scan.first()) == Some(&probe.components);
+    if one_scan && !probe.progressive {
+        // Past an end marker the decoder invents data, but past the end of its input it fails. Without the marker,
+        // a frame that lost packets on the way is therefore an error.
+        stream.extend(&headers.scan[..end]);
+        stream.extend(PADDING);
+    } else {
+        stream.extend(headers.scan);
+    }
+    Ok(stream)
+}
+
 fn decode_complete(bytes: &[u8]) -> Result<Decoded, ImageError> {
-    let damaged = |error| ImageError::damaged(NAME, error);
+    let damaged = |error| match error {
+        DecodeErrors::ExhaustedData | DecodeErrors::FormatStatic("Premature end of buffer") => {
+            ImageError::Truncated(NAME)
+        }
+        error => ImageError::damaged(NAME, error.to_string().replace('"', "")),
+    };
     let side = usize::from(u16::MAX);
     let options = DecoderOptions::default().set_strict_mode(true).set_max_width(side).set_max_height(side);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);

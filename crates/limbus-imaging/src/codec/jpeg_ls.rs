@@ -9,7 +9,7 @@ const NAME: &str = "JPEG-LS";
 
 pub(super) fn decode(bytes: &[u8], probe: &Probe) -> Result<Decoded, ImageError> {
     let headers = Headers::read(bytes)?;
-    headers.require_end(NAME)?;
+    headers.end(NAME)?;
     if !(1..=4).contains(&probe.components) || !(2..=16).contains(&probe.bits) {
         return Err(ImageError::damaged(NAME, "it is neither gray nor RGB of up to 16 bits"));
     }

@@ -41,10 +41,9 @@ impl<'a> Headers<'a> {
         self.segments.iter().copied().find(|&(marker, _)| wanted(marker))
     }
 
-    /// Coded data cannot hold an end marker by chance, so a stream without one was cut short.
-    pub(super) fn require_end(&self, name: &'static str) -> Result<(), ImageError> {
-        let ended = self.scan.windows(2).rev().any(|pair| pair == [0xFF, 0xD9]);
-        if ended { Ok(()) } else { Err(ImageError::Truncated(name)) }
+    /// Where the first end marker lies in the coded data, which cannot hold one by chance.
+    pub(super) fn end(&self, name: &'static str) -> Result<usize, ImageError> {
+        self.scan.windows(2).position(|pair| pair == [0xFF, 0xD9]).ok_or(ImageError::Truncated(name))
     }
 
     /// The allowed error and the interleave mode of a JPEG-LS scan.

@@ -1,6 +1,7 @@
 //! The codecs that records use.
 
 mod jp2;
+mod jp2_packets;
 mod jpeg;
 mod jpeg_ls;
 mod markers;
@@ -78,15 +79,14 @@ impl FromStr for Codec {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Probe {
-    /// JPEG 2000 is [`Codec::Jp2Lossless`] when it uses the reversible wavelet.
+    /// JPEG 2000 is [`Codec::Jp2Lossless`] when it uses the reversible wavelet and was not cut to a rate.
     pub codec: Codec,
     pub width: u32,
     pub height: u32,
     /// Alpha counts; a palette counts as three.
     pub components: u8,
     pub bits: u8,
-    /// Whether the coding can keep every sample. A reversible JPEG 2000 stream may still have been cut to a rate,
-    /// which only [`is_lossless`] can tell.
+    /// Whether the coding keeps every sample.
     pub lossless: bool,
     /// A JPEG 2000 codestream outside a JP2 file.
     pub bare_codestream: bool,
@@ -105,13 +105,9 @@ pub fn probe(bytes: &[u8]) -> Result<Probe, ImageError> {
     }
 }
 
-/// Whether a coded image holds every bit of its source. Decodes reversible JPEG 2000 to see if it was cut short.
+/// Whether a coded image holds every bit of its source.
 pub fn is_lossless(bytes: &[u8]) -> Result<bool, ImageError> {
-    let probe = probe(bytes)?;
-    if probe.codec == Codec::Jp2Lossless {
-        return Ok(!jp2::cut_to_a_rate(bytes, &decode(bytes)?)?);
-    }
-    Ok(probe.lossless)
+    Ok(probe(bytes)?.lossless)
 }
 
 /// Decodes JPEG, JPEG-LS, JPEG 2000 or PNG strictly: truncated data is an error.
@@ -125,7 +121,7 @@ pub fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
 pub(crate) fn decode_with_metadata(bytes: &[u8], probe: &Probe) -> Result<Decoded, ImageError> {
     check_size(probe.codec.name(), probe.width, probe.height)?;
     match probe.codec {
-        Codec::Jpeg => jpeg::decode(bytes),
+        Codec::Jpeg => jpeg::decode(bytes, probe),
         Codec::JpegLs => jpeg_ls::decode(bytes, probe),
         Codec::Jp2 | Codec::Jp2Lossless => jp2::decode(bytes, probe),
         Codec::Png => samples::decode_with_image_crate(bytes, image::ImageFormat::Png, png::NAME),

@@ -14,7 +14,14 @@ const OUT_OF_MEMORY: &str = "out of memory";
 #[derive(Clone, Copy)]
 pub(super) enum Rate {
     Lossless,
-    Lossy { ratio: f32 },
+    Lossy {
+        ratio: f32,
+    },
+    /// What other writers pass off as lossless.
+    #[cfg(test)]
+    ReversibleButCut {
+        ratio: f32,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -257,6 +264,10 @@ pub(super) fn encode(
         if let Rate::Lossy { ratio } = rate {
             parameters.irreversible = 1;
             parameters.tcp_rates[0] = if ratio > 1.0 { ratio } else { 0.0 };
+        }
+        #[cfg(test)]
+        if let Rate::ReversibleButCut { ratio } = rate {
+            parameters.tcp_rates[0] = ratio;
         }
 
         let encoder = Coder::new(opj_create_compress(CODEC_FORMAT::OPJ_CODEC_JP2))?;

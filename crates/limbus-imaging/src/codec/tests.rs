@@ -51,6 +51,28 @@ fn lossy_codecs_keep_to_the_budget() {
 }
 
 #[test]
+fn a_reversible_stream_cut_to_a_rate_is_not_lossless() {
+    for image in layouts() {
+        let bytes = jp2::encode(&image, openjpeg::Rate::ReversibleButCut { ratio: 4.0 }).unwrap();
+        assert!(decode(&bytes).unwrap() != image && !probe(&bytes).unwrap().lossless);
+    }
+}
+
+#[test]
+fn a_jpeg_that_lost_data_before_its_end_marker_is_truncated() {
+    let bytes = encode(&layouts()[1], Codec::Jpeg, None).unwrap();
+    let gapped = [&bytes[..bytes.len() / 2], &[0xFF, 0xD9]].concat();
+    assert!(matches!(decode(&gapped), Err(ImageError::Truncated(_))));
+}
+
+#[test]
+fn stray_bytes_between_jpeg_segments_do_no_harm() {
+    let bytes = encode(&layouts()[1], Codec::Jpeg, None).unwrap();
+    let strayed = [&bytes[..20], &[0; 5], &bytes[20..]].concat();
+    assert!(decode(&strayed).unwrap() == decode(&bytes).unwrap());
+}
+
+#[test]
 fn deep_raw_samples_are_big_endian() {
     let image = DynamicImage::from(ImageBuffer::from_pixel(1, 1, Luma([0x1234u16])));
     assert_eq!(encode(&image, Codec::Raw, None).unwrap(), [0x12, 0x34]);
