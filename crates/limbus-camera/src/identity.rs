@@ -1,0 +1,110 @@
+//! Who a camera is, and how people name it. Device numbers play no part: they change on replugging.
+
+use serde::Serialize;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[non_exhaustive]
+pub struct Identity {
+    pub vendor: u16,
+    pub product: u16,
+    pub serial: Option<String>,
+    /// Tells apart the cameras within one device, such as a color and an infrared one.
+    pub interface: u8,
+    /// The bus and the chain of hub ports, such as `1-2.4`.
+    pub port: String,
+}
+
+/// Whether a source as typed means a camera, rather than a file or folder. A folder named `camera` is `./camera`.
+pub fn names_camera(text: &str) -> bool {
+    text == "camera" || ["camera:", "/dev/video", "/dev/v4l/"].iter().any(|prefix| text.starts_with(prefix))
+}
+
+impl Identity {
+    /// As `lsusb` prints it.
+    pub(crate) fn model(&self) -> String {
+        format!("{:04x}:{:04x}", self.vendor, self.product)
+    }
+
+    /// The identity without the port, fit for a file name and a command line.
+    pub(crate) fn stem(&self) -> String {
+        let serial = self.serial.as_deref().map(|serial| format!("-{}", plain(serial))).unwrap_or_default();
+        format!("{:04x}-{:04x}{serial}-if{}", self.vendor, self.product, self.interface)
+    }
+
+    pub(crate) fn stem_at_port(&self) -> String {
+        format!("{}@{}", self.stem(), self.port)
+    }
+
+    /// Whether only the port tells this camera from others. Cheap models give all their units one serial.
+    pub(crate) fn needs_port<'a>(&self, connected: impl IntoIterator<Item = &'a Self>) -> bool {
+        self.serial.is_none() || connected.into_iter().any(|other| other != self && other.stem() == self.stem())
+    }
+
+    /// Whether the text after `camera:` fits: the id, the serial or `vendor:product`, each with or without `@port`.
+    pub(crate) fn answers_to(&self, text: &str) -> bool {
+        let is_named = |name: &str| {
+            name.eq_ignore_ascii_case(&self.model()) || name == self.stem() || self.serial.as_deref() == Some(name)
+        };
+        let at_port = |(name, port): (&str, &str)| port == self.port && (name.is_empty() || is_named(name));
+        is_named(text) || text.rsplit_once('@').is_some_and(at_port)
+    }
+
+    /// Which of the connected cameras is this one, plugged in again.
+    pub(crate) fn recognize(&self, port_bound: bool, connected: &[&Self]) -> Option<usize> {
+        let alike: Vec<usize> = (0..connected.len()).filter(|&at| connected[at].stem() == self.stem()).collect();
+        match alike[..] {
+            [only] if !port_bound => Some(only),
+            _ => alike.into_iter().find(|&at| connected[at].port == self.port),
+        }
+    }
+}
+
+fn plain(serial: &str) -> String {
+    serial
+        .chars()
+        .map(|letter| if letter.is_ascii_alphanumeric() || ".-".contains(letter) { letter } else { '_' })
+        .collect()
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+
+    pub(crate) fn identity(serial: Option<&str>, port: &str) -> Identity {
+        Identity { vendor: 0x1209, product: 0xA, serial: serial.map(Into::into), interface: 0, port: port.into() }
+    }
+
+    #[test]
+    fn a_camera_answers_to_each_of_its_names_only() {
+        let camera = identity(Some("A 1/b"), "1-2.4");
+        for name in ["1209-000a-A_1_b-if0", "1209-000a-A_1_b-if0@1-2.4", "A 1/b", "1209:000A", "@1-2.4"] {
+            assert!(camera.answers_to(name), "{name}");
+        }
+        for name in ["", "A", "0", "1209:000b", "@1-2", "1209:000a@1-3", "1209-000a-A_1_b-if2"] {
+            assert!(!camera.answers_to(name), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_serial_follows_its_camera_to_another_port() {
+        let (before, other, after) =
+            (identity(Some("A"), "1-1"), identity(Some("B"), "1-1"), identity(Some("A"), "1-2"));
+        assert!(!before.needs_port([&before, &other]));
+        assert_eq!(before.recognize(false, &[&other, &after]), Some(1));
+        assert_eq!(before.recognize(false, &[&other]), None);
+    }
+
+    #[test]
+    fn twins_are_never_taken_for_each_other() {
+        let (right, left) = (identity(Some("0001"), "1-1"), identity(Some("0001"), "1-2"));
+        assert!(right.needs_port([&right, &left]) && identity(None, "1-1").needs_port([]));
+        assert_eq!(right.recognize(true, &[&left]), None);
+        assert_eq!(right.recognize(true, &[&left, &right]), Some(1));
+    }
+
+    #[test]
+    fn files_are_not_taken_for_cameras() {
+        assert!(["camera", "camera:A", "/dev/video2", "/dev/v4l/by-id/x"].into_iter().all(names_camera));
+        assert!(!["camera.png", "./camera", "cameras", "practice"].into_iter().any(names_camera));
+    }
+}
