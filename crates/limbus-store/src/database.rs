@@ -1,0 +1,133 @@
+//! The schema, and the settings that durability and erasure rest on.
+
+use std::io;
+use std::path::Path;
+
+use rusqlite::{Connection, OpenFlags, OptionalExtension};
+use serde::{Deserialize, Serialize};
+
+use crate::StoreError;
+use crate::error::Fault;
+use crate::folder::{PATIENCE, owner_only};
+
+const VERSION: u32 = 1;
+/// "LMBS".
+const APPLICATION_ID: u32 = 0x4C4D_4253;
+
+// An enrollment's `number` is the audit entry that saved it, and `exported` the entry that first exported it.
+//
+// SQLite keeps the start of a row in a shared page, and leaves stray copies when it rebalances those. A page of
+// `padding` pushes all that must be erased into pages of the row's own, which `secure_delete` zeroes whole.
+const SCHEMA: &str = "
+    CREATE TABLE audit (seq INTEGER PRIMARY KEY, entry TEXT NOT NULL, signature BLOB NOT NULL) STRICT;
+    CREATE TABLE enrollments (
+        number INTEGER PRIMARY KEY,
+        id TEXT NOT NULL,
+        saved_at INTEGER NOT NULL,
+        practice INTEGER NOT NULL,
+        bytes INTEGER NOT NULL,
+        exported INTEGER
+    ) STRICT;
+    CREATE TABLE packages (
+        number INTEGER PRIMARY KEY,
+        padding BLOB NOT NULL DEFAULT (zeroblob(4096)),
+        label TEXT NOT NULL,
+        sealed BLOB NOT NULL
+    ) STRICT;";
+
+// The journal persists, so that purging can overwrite it. A deleted journal or write-ahead log would leave old pages
+// in the file system's free space.
+const SETTINGS: &str = "
+    PRAGMA page_size = 4096;
+    PRAGMA journal_mode = PERSIST;
+    PRAGMA synchronous = FULL;
+    PRAGMA fullfsync = ON;
+    PRAGMA secure_delete = ON;
+    PRAGMA temp_store = MEMORY;
+    PRAGMA trusted_schema = OFF;";
+
+/// Makes the file ahead of SQLite, which would let others read it. The journal inherits its mode.
+pub(crate) fn touch(path: &Path) -> Result<(), StoreError> {
+    // Opening a file that exists, even for a moment, would drop the locks that this process holds on it.
+    match owner_only().create_new(true).open(path) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(StoreError::io(path)(error)),
+        _ => Ok(()),
+    }
+}
+
+/// Also tells whether the database has its tables yet.
+pub(crate) fn connect(path: &Path) -> Result<(Connection, bool), Fault> {
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let connection = Connection::open_with_flags(path, flags)?;
+    connection.busy_timeout(PATIENCE)?;
+    let (application, version, tables): (u32, u32, u32) = connection.query_row(
+        "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version",
+        [],
+        |row| row.try_into(),
+    )?;
+    let ready = match (application, version, tables) {
+        (0, 0, 0) => false,
+        (APPLICATION_ID, VERSION, _) => true,
+        (APPLICATION_ID, found, _) if found > VERSION => {
+            return Err(StoreError::TooNew { what: path.display().to_string(), found, known: VERSION }.into());
+        }
+        _ => return Err(StoreError::Invalid(format!("{} is not a Limbus store", path.display())).into()),
+    };
+    connection.execute_batch(SETTINGS)?;
+    Ok((connection, ready))
+}
+
+pub(crate) fn create_tables(connection: &Connection) -> rusqlite::Result<()> {
+    connection.execute_batch(SCHEMA)?;
+    connection.pragma_update(None, "application_id", APPLICATION_ID)?;
+    connection.pragma_update(None, "user_version", VERSION)
+}
+
+/// What lists show of a package. The log holds its hash, and purging erases the salt that a guess would need.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Label {
+    pub(crate) reference: Option<String>,
+    pub(crate) salt: String,
+}
+
+/// A row of `enrollments`. Nothing in it is trusted until it is held against the log.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Row {
+    pub(crate) number: i64,
+    pub(crate) id: String,
+    /// Milliseconds since 1970.
+    pub(crate) saved_at: i64,
+    pub(crate) practice: bool,
+    pub(crate) bytes: i64,
+    pub(crate) exported: Option<i64>,
+}
+
+impl Row {
+    pub(crate) fn read(row: &rusqlite::Row<'_>) -> rusqlite::Result<Self> {
+        Ok(Self {
+            number: row.get("number")?,
+            id: row.get("id")?,
+            saved_at: row.get("saved_at")?,
+            practice: row.get("practice")?,
+            bytes: row.get("bytes")?,
+            exported: row.get("exported")?,
+        })
+    }
+
+    pub(crate) fn find(connection: &Connection, number: i64) -> rusqlite::Result<Option<Self>> {
+        let mut statement = connection.prepare_cached("SELECT * FROM enrollments WHERE number = ?")?;
+        statement.query_row([number], Self::read).optional()
+    }
+}
+
+/// The numbers of the enrollments that meet an SQL condition, oldest first.
+pub(crate) fn numbers(connection: &Connection, condition: &str) -> rusqlite::Result<Vec<i64>> {
+    let mut statement = connection.prepare(&format!("SELECT number FROM enrollments WHERE {condition} ORDER BY 1"))?;
+    statement.query_map([], |row| row.get(0))?.collect()
+}
+
+/// The label and the sealed bytes.
+pub(crate) fn contents(connection: &Connection, number: i64) -> rusqlite::Result<Option<(Vec<u8>, Vec<u8>)>> {
+    let query = "SELECT CAST(label AS BLOB), CAST(sealed AS BLOB) FROM packages WHERE number = ?";
+    connection.prepare_cached(query)?.query_row([number], |row| row.try_into()).optional()
+}

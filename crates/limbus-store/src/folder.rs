@@ -1,0 +1,122 @@
+//! The store's folder: its files, their permissions and the lock on them.
+
+use std::fs::{self, DirBuilder, File, OpenOptions, Permissions, TryLockError};
+use std::io::{self, Read};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::StoreError;
+
+pub(crate) const DATABASE: &str = "store.sqlite";
+pub(crate) const JOURNAL: &str = "store.sqlite-journal";
+pub(crate) const STATION_KEY: &str = "station.key";
+pub(crate) const LOCAL_KEY: &str = "local.key";
+pub(crate) const HEAD: &str = "audit.head";
+pub(crate) const RESERVE: &str = "reserve";
+const FILES: [&str; 6] = [DATABASE, JOURNAL, STATION_KEY, LOCAL_KEY, HEAD, RESERVE];
+
+const RESERVE_BYTES: u64 = 8 << 20;
+pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
+/// How often a waiting program tries the lock.
+pub(crate) const LOCK_POLL: Duration = Duration::from_millis(1);
+
+#[derive(Debug)]
+pub(crate) struct Folder(PathBuf);
+
+impl Folder {
+    pub(crate) fn new(path: &Path) -> Result<Self, StoreError> {
+        // An absolute path survives a change of directory, and SQLite cannot take it for a `file:` URI.
+        std::path::absolute(path).map(Self).map_err(StoreError::io(path))
+    }
+
+    pub(crate) fn create(path: &Path) -> Result<Self, StoreError> {
+        let folder = Self::new(path)?;
+        let missing = folder.0.ancestors().take_while(|ancestor| !ancestor.exists()).count();
+        DirBuilder::new().recursive(true).mode(0o700).create(&folder.0).map_err(StoreError::io(path))?;
+        folder.0.ancestors().skip(1).take(missing).try_for_each(sync_folder)?;
+        Ok(folder)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
+        self.0.join(name)
+    }
+
+    /// Keeps other threads and programs out until the returned file is dropped, or its process dies.
+    pub(crate) fn lock(&self) -> Result<Lock, StoreError> {
+        let handle = File::open(&self.0).map_err(StoreError::io(&self.0))?;
+        let start = Instant::now();
+        loop {
+            match handle.try_lock() {
+                Ok(()) => return Ok(Lock(handle)),
+                Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => thread::sleep(LOCK_POLL),
+                Err(TryLockError::WouldBlock) => return Err(StoreError::Busy { path: self.0.clone() }),
+                Err(TryLockError::Error(error)) => return Err(StoreError::io(&self.0)(error)),
+            }
+        }
+    }
+
+    /// Takes away what a copy or a restore granted to others. A folder that has other uses keeps its own mode.
+    pub(crate) fn make_private(&self) -> Result<(), StoreError> {
+        let mut entries = fs::read_dir(&self.0).map_err(StoreError::io(&self.0))?.flatten();
+        let ours_alone = entries.all(|entry| FILES.iter().any(|name| entry.file_name() == *name));
+        for path in FILES.iter().map(|name| self.file(name)).chain(ours_alone.then(|| self.0.clone())) {
+            let mode = fs::metadata(&path).map_or(0, |found| found.permissions().mode());
+            if mode & 0o077 != 0 {
+                fs::set_permissions(&path, Permissions::from_mode(mode & 0o700)).map_err(|error| {
+                    let cause = format!("others can read this, and its permissions cannot be changed: {error}");
+                    StoreError::io(&path)(io::Error::other(cause))
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets space aside, if there is any. Exporting and purging are the way out of a full disk, and both must write.
+    pub(crate) fn keep_reserve(&self) {
+        let path = self.file(RESERVE);
+        if let Ok(mut file) = owner_only().create_new(true).open(&path)
+            && write_zeros(&mut file, RESERVE_BYTES).is_err()
+        {
+            self.release_reserve();
+        }
+    }
+
+    /// Whether there was space to give back.
+    pub(crate) fn release_reserve(&self) -> bool {
+        fs::remove_file(self.file(RESERVE)).is_ok()
+    }
+}
+
+pub(crate) struct Lock(File);
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Closing is not enough while a child that another thread has just forked still shares the descriptor.
+        _ = self.0.unlock();
+    }
+}
+
+pub(crate) fn owner_only() -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.write(true).mode(0o600);
+    options
+}
+
+pub(crate) fn write_zeros(file: &mut File, length: u64) -> io::Result<()> {
+    io::copy(&mut io::repeat(0).take(length), file).map(drop)
+}
+
+/// Makes the names in a folder durable.
+pub(crate) fn sync_folder(path: &Path) -> Result<(), StoreError> {
+    match File::open(path).and_then(|folder| folder.sync_all()) {
+        // Some network and removable file systems cannot sync a folder.
+        Err(error) if error.kind() != io::ErrorKind::InvalidInput => Err(StoreError::io(path)(error)),
+        _ => Ok(()),
+    }
+}
