@@ -1,4 +1,5 @@
 //! The keys, in the forms that `age` and `openssl` read.
+#![expect(deprecated, reason = "X25519 keys are the only kind that `age` before 1.3 makes and opens")]
 
 use std::fmt;
 use std::path::Path;
@@ -22,7 +23,6 @@ pub struct Recipient(Public);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Public {
-    #[allow(deprecated, reason = "most `age` keys are of this kind")]
     Classic(age::x25519::Recipient),
     PostQuantum(Box<age::pq::Recipient>),
 }
@@ -117,7 +117,6 @@ impl Identity {
     }
 
     pub(crate) fn create(path: &Path) -> Result<Self, StoreError> {
-        #[expect(deprecated, reason = "the `age` of today's distributions cannot open post-quantum files")]
         let key = age::x25519::Identity::generate();
         let text = format!("# public key: {}\n{}\n", key.to_public(), key.to_string().expose_secret());
         write_atomic(path, text.as_bytes(), Existing::Refuse).map_err(StoreError::file(path))?;

@@ -1,0 +1,79 @@
+//! Tests of the store through its public API, with SQL standing in for a careless or dishonest hand.
+
+mod custody;
+mod processes;
+mod tampering;
+mod version_1;
+
+use std::path::{Path, PathBuf};
+
+use limbus_store::{Exported, Identity, Package, Problem, ProblemKind, Selection, StationKey, Store, Unsealed};
+use tempfile::TempDir;
+
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A store with this many packages, and their ids.
+    fn with(count: usize) -> (Self, Store, Vec<String>) {
+        let desk = Self::new();
+        let store = desk.open();
+        let ids = (0..count).map(|index| store.save(&package(&format!("A-{index}"))).unwrap()).collect();
+        (desk, store, ids)
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn open(&self) -> Store {
+        Store::open(&self.path("store"), &[]).unwrap()
+    }
+
+    fn sql(&self, statements: &str) {
+        rusqlite::Connection::open(self.path("store/store.sqlite")).unwrap().execute_batch(statements).unwrap();
+    }
+
+    fn export(&self, store: &Store) -> Exported {
+        store.export(&self.path("out"), Selection::All, |_| {}).unwrap()
+    }
+
+    fn exported(&self, id: &str) -> PathBuf {
+        self.path(&format!("out/{id}.tar.age"))
+    }
+
+    fn unseal(&self, id: &str, station: StationKey) -> Unsealed {
+        let identity = Identity::read(&self.path("store/local.key")).unwrap();
+        limbus_store::unseal(&std::fs::read(self.exported(id)).unwrap(), &identity, &station).unwrap()
+    }
+}
+
+const PICTURE: &[u8] = b"these bytes stand for a picture. ";
+
+fn package(reference: &str) -> Package {
+    Package::new(reference).with_file("face.iso", PICTURE.repeat(300)).with_file("report.json", b"{}".to_vec())
+}
+
+fn kinds(problems: &[Problem]) -> Vec<ProblemKind> {
+    problems.iter().map(|problem| problem.kind).collect()
+}
+
+fn problems(store: &Store) -> Vec<ProblemKind> {
+    kinds(&store.verify(None, |_| {}).unwrap().problems)
+}
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut files: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    files
+}
+
+fn copy_folder(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for file in files_in(from) {
+        std::fs::copy(&file, to.join(file.file_name().unwrap())).unwrap();
+    }
+}
