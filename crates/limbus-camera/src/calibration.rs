@@ -40,9 +40,10 @@ impl Calibration {
         };
         refuse_newer(&file, VERSION)?;
         let calibration: Self = file.parse()?;
-        calibration.implausible().map_or(Ok(Some(calibration.clone())), |key| {
-            Err(file.error_at(&["optics", key], format!("{key} cannot have this value; calibrate the camera again")))
-        })
+        if let Some(key) = calibration.implausible() {
+            return Err(file.error_at(&["optics", key], format!("{key} cannot have this value")));
+        }
+        Ok(Some(calibration))
     }
 
     pub(crate) fn save(&self, path: &Path) -> Result<(), FileError> {

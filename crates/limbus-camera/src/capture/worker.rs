@@ -21,6 +21,8 @@ const PAUSE: Duration = Duration::from_secs(1);
 /// Opening a stream anew cures many stalls.
 const REOPEN_AFTER: Duration = Duration::from_secs(4);
 const RETRY_AFTER: Duration = Duration::from_millis(500);
+/// A camera that refuses a command is not pestered with it.
+const RETRY_REFUSAL_AFTER: Duration = Duration::from_secs(3);
 const RELIGHT_AFTER: Duration = Duration::from_secs(1);
 
 pub(super) struct Worker {
@@ -44,6 +46,7 @@ impl Worker {
             // Both libraries panic on answers that they do not expect, even while closing.
             let outcome = panic::catch_unwind(AssertUnwindSafe(|| self.connect_and_stream()));
             let fault = outcome.unwrap_or_else(|_| Err(Fault::failed("its driver gave an unexpected answer"))).err();
+            let delay = if matches!(fault, Some(Fault::Other(_))) { RETRY_REFUSAL_AFTER } else { RETRY_AFTER };
             self.shared.lock().busy = false;
             if let Some((mut state, fault)) = self.state().zip(fault) {
                 if state.fault.as_ref() != Some(&fault) {
@@ -54,7 +57,7 @@ impl Worker {
             self.shared.changed.notify_all();
 
             let began = Instant::now();
-            while self.state().is_some() && began.elapsed() < RETRY_AFTER {
+            while self.state().is_some() && began.elapsed() < delay {
                 if hotplug.get_or_insert_with(Hotplug::watch).wait(RETRY_AFTER / 10) {
                     break;
                 }

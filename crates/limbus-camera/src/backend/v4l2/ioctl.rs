@@ -19,6 +19,12 @@ unsafe fn call<T>(device: &Device, request: _IOC_TYPE, mut argument: T) -> io::R
     Ok(argument)
 }
 
+/// The v4l crate leaves its descriptor open in child processes, which have no business with the camera.
+pub(super) fn close_on_exec(device: &Device) {
+    // SAFETY: the descriptor is open for as long as `device` lives, and this request takes an integer.
+    unsafe { libc::fcntl(device.handle().fd(), libc::F_SETFD, libc::FD_CLOEXEC) };
+}
+
 pub(super) fn captures_video(device: &Device) -> bool {
     // SAFETY: the request takes this structure, which holds only integers.
     let answer = unsafe { call::<v4l2_capability>(device, VIDIOC_QUERYCAP, mem::zeroed()) };

@@ -41,7 +41,7 @@ impl Node {
 
     pub(crate) fn open(number: u32) -> Result<Self, Fault> {
         let path = Self::path(number);
-        Device::with_path(&path).map(Self).map_err(|error| match error.kind() {
+        Device::with_path(&path).inspect(ioctl::close_on_exec).map(Self).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => {
                 Fault::Other(format!("has no {}; in a container, pass that device in", path.display()))
             }
