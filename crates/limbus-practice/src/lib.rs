@@ -1,1 +1,16 @@
-//! Rendered eyes and faces with exact ground truth.
+//! Rendered eyes and faces with exact ground truth. They show no real person.
+//!
+//! ```
+//! use limbus_practice::EyeScene;
+//!
+//! let eye = EyeScene::default().with(|scene| scene.iris_radius = 80.0).render();
+//! assert_eq!(eye.truth.iris.r, 80.0);
+//! assert_eq!(eye.frame().width(), 640);
+//! ```
+
+mod eye;
+mod math;
+mod noise;
+mod plane;
+
+pub use eye::{EyePairScene, EyeScene, EyeTruth, RenderedEye, RenderedEyePair};
