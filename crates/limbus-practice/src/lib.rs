@@ -9,8 +9,13 @@
 //! ```
 
 mod eye;
+mod face;
 mod math;
 mod noise;
 mod plane;
+mod source;
+mod stage;
 
 pub use eye::{EyePairScene, EyeScene, EyeTruth, RenderedEye, RenderedEyePair};
+pub use face::{FaceScene, FaceTruth, Glasses, Headwear, RenderedFace};
+pub use source::{PracticeSource, Subject};
