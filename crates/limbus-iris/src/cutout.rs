@@ -1,0 +1,142 @@
+//! Rectilinear images of one eye, cut from its frame. What lies outside the frame is 0.
+
+use image::imageops::{self, FilterType};
+use image::{DynamicImage, GrayImage, ImageBuffer, Luma};
+use limbus_imaging::{Circle, Frame, Side};
+
+use crate::polar::on_samples;
+use crate::{Eye, IrisAnalysis};
+
+const VGA: (u32, u32) = (640, 480);
+/// The sides of an image with margins of 0.6 R and 0.2 R, in iris radii.
+const CROPPED: (f64, f64) = (3.2, 2.4);
+const EYELID_LEVEL: u8 = 128;
+const SCLERA_LEVEL: u8 = 200;
+
+/// An image of one eye, with the circles in its own coordinates.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Cutout {
+    pub image: DynamicImage,
+    pub pupil: Circle,
+    pub iris: Circle,
+}
+
+/// One eye of a view of both, as a one-eye camera would have seen it. Its side and roll stay known.
+/// A frame of one eye comes back whole. `None` when that eye was not found.
+pub fn one_eye(frame: &Frame, analysis: &IrisAnalysis, side: Side) -> Option<(Frame, IrisAnalysis)> {
+    let eye = analysis.eye(Some(side))?;
+    if !analysis.both_eyes {
+        return Some((frame.clone(), analysis.clone()));
+    }
+    // Wide enough for the margins of A.7 and for the eye's corners, but never as far as the other iris.
+    let others = analysis.eyes.iter().filter(|other| other.side != eye.side);
+    let room = others.map(|other| 2.0 * ((other.iris.x - eye.iris.x).abs() - other.iris.r)).fold(f64::MAX, f64::min);
+    let width = ((4.0 * eye.iris.r).max(VGA.0.into()).min(room) as u32).min(frame.width());
+    let height = ((3.0 * eye.iris.r).max(VGA.1.into()) as u32).min(frame.height());
+    let (left, top) = (place(eye.iris.x, width, frame.width()), place(eye.iris.y, height, frame.height()));
+
+    let mut origin = (*frame.origin).clone();
+    origin.both_eyes = false;
+    let mut cut =
+        Frame::new(window(&frame.image, left, top, width, height)).with_lossy(frame.lossy).with_origin(origin.into());
+    cut.received = frame.received;
+    let (eyes, origin) = (vec![eye.seen_from(left, top)], cut.origin.clone());
+    Some((cut, IrisAnalysis { eyes, width, height, both_eyes: false, origin, ..*analysis }))
+}
+
+/// The frame at another size, without resampling: cut around the iris where it is larger, and padded where it is smaller.
+/// Gray or RGB and the bit depth are kept.
+pub fn fitted(frame: &Frame, eye: &Eye, width: u32, height: u32) -> Cutout {
+    let (left, top) = (place(eye.iris.x, width, frame.width()), place(eye.iris.y, height, frame.height()));
+    cut(&frame.image, eye, (left, top), (width, height))
+}
+
+/// 19794-6:2011 type 2: 640x480 gray. Only an iris too large for its margins is scaled down.
+pub fn vga(frame: &Frame, eye: &Eye) -> Cutout {
+    let shrink = (CROPPED.0 * eye.iris.r / f64::from(VGA.0)).max(1.0);
+    // Whole multiples of 4x3 keep the pixels square.
+    let units = (shrink * f64::from(VGA.0 / 4)).ceil() as u32;
+    let Cutout { image, pupil, iris } = fitted(frame, eye, 4 * units, 3 * units);
+    let scale = f64::from(VGA.0) / f64::from(image.width());
+    let scaled = |c: Circle| Circle::new((c.x + 0.5) * scale - 0.5, (c.y + 0.5) * scale - 0.5, c.r * scale);
+    let image = if scale < 1.0 { image.resize_exact(VGA.0, VGA.1, FilterType::CatmullRom) } else { image };
+    Cutout { image: gray(image), pupil: scaled(pupil), iris: scaled(iris) }
+}
+
+/// 19794-6:2011 type 3: gray, with the iris in the middle and margins of 0.6 R and 0.2 R.
+pub fn cropped(frame: &Frame, eye: &Eye) -> Cutout {
+    let (corner, size) = cropped_window(eye);
+    let cutout = cut(&frame.image, eye, corner, size);
+    Cutout { image: gray(cutout.image), ..cutout }
+}
+
+/// 19794-6:2011 type 7: as type 3 in 8 bits, with eyelids and sclera painted over and their borders smoothed.
+pub fn masked(frame: &Frame, eye: &Eye) -> Cutout {
+    let ((left, top), _) = cropped_window(eye);
+    let (cutout, eye) = (cropped(frame, eye), eye.seen_from(left, top));
+    let mut image = cutout.image.into_luma8();
+    let paint = GrayImage::from_fn(image.width(), image.height(), |x, y| {
+        let beyond_iris = (f64::from(x) - eye.iris.x).hypot(f64::from(y) - eye.iris.y) > eye.iris.r;
+        let under_lid = eye.lids.clearance(x as f32, y as f32) < 0.0;
+        Luma([if under_lid {
+            EYELID_LEVEL
+        } else if beyond_iris {
+            SCLERA_LEVEL
+        } else {
+            0
+        }])
+    });
+    image.iter_mut().zip(paint.iter()).filter(|(_, paint)| **paint != 0).for_each(|(level, paint)| *level = *paint);
+    Cutout { image: smoothed_borders(&image, &paint).into(), ..cutout }
+}
+
+/// A 7x7 binomial filter, wherever its window holds more than one kind of paint.
+fn smoothed_borders(image: &GrayImage, paint: &GrayImage) -> GrayImage {
+    const BINOMIAL: [u32; 7] = [1, 6, 15, 20, 15, 6, 1];
+    GrayImage::from_fn(image.width(), image.height(), |x, y| {
+        let near = |i: u32, j: u32| {
+            ((x + i).saturating_sub(3).min(image.width() - 1), (y + j).saturating_sub(3).min(image.height() - 1))
+        };
+        // The painted shapes are far larger than the window, so a border that enters it crosses its rim.
+        if (0..7).flat_map(|n| [near(n, 0), near(n, 6), near(0, n), near(6, n)]).all(|at| paint[at] == paint[(x, y)]) {
+            return image[(x, y)];
+        }
+        let taps = (0..7).flat_map(|j| (0..7).map(move |i| (i, j)));
+        let sum: u32 =
+            taps.map(|(i, j)| BINOMIAL[i as usize] * BINOMIAL[j as usize] * u32::from(image[near(i, j)].0[0])).sum();
+        Luma([((sum + 2048) / 4096) as u8])
+    })
+}
+
+fn cropped_window(eye: &Eye) -> ((i64, i64), (u32, u32)) {
+    let (width, height) = ((CROPPED.0 * eye.iris.r).ceil() as u32, (CROPPED.1 * eye.iris.r).ceil() as u32);
+    ((centered(eye.iris.x, width), centered(eye.iris.y, height)), (width, height))
+}
+
+fn centered(center: f64, length: u32) -> i64 {
+    (center - (f64::from(length) - 1.0) / 2.0).round() as i64
+}
+
+/// Where a span starts that is as nearly centered as it can be while it wastes none of the `available` pixels.
+fn place(center: f64, length: u32, available: u32) -> i64 {
+    let slack = i64::from(available) - i64::from(length);
+    centered(center, length).clamp(slack.min(0), slack.max(0))
+}
+
+fn cut(image: &DynamicImage, eye: &Eye, (left, top): (i64, i64), (width, height): (u32, u32)) -> Cutout {
+    let Eye { pupil, iris, .. } = eye.seen_from(left, top);
+    Cutout { image: window(image, left, top, width, height), pupil, iris }
+}
+
+fn window(image: &DynamicImage, left: i64, top: i64, width: u32, height: u32) -> DynamicImage {
+    on_samples!(image, |source| {
+        let mut canvas = ImageBuffer::new(width, height);
+        imageops::replace(&mut canvas, source, -left, -top);
+        canvas
+    })
+}
+
+fn gray(image: DynamicImage) -> DynamicImage {
+    if image.color().has_color() { image.grayscale() } else { image }
+}

@@ -1,0 +1,151 @@
+//! The `[iris]` table of a profile.
+
+use std::sync::LazyLock;
+
+use limbus_quality::Limit;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// What a profile asks of an iris capture. The default is that of the `iso` profile.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct IrisRules {
+    /// Two [`Signature`](crate::Signature)s closer than this show the same eye.
+    #[serde(deserialize_with = "distance")]
+    pub same_eye_distance: f64,
+    pub limits: IrisLimits,
+}
+
+/// One limit for each check, under the check's id. `shape_aspect` serves `pixel_aspect` without a calibration.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct IrisLimits {
+    #[serde(deserialize_with = "percent")]
+    pub iris_found: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub diameter: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub resolution: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub focus: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub compression: Limit,
+    #[serde(deserialize_with = "bits")]
+    pub gray_levels: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub clipping: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub exposure: Limit,
+    #[serde(deserialize_with = "gray_difference")]
+    pub iris_sclera_contrast: Limit,
+    #[serde(deserialize_with = "gray_difference")]
+    pub pupil_iris_contrast: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub visible_iris: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub pixel_aspect: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub shape_aspect: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub margins: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub noise: Limit,
+    #[serde(deserialize_with = "leaning")]
+    pub eye_side: Limit,
+    #[serde(deserialize_with = "leaning")]
+    pub upright: Limit,
+    pub roll: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub pupil_size: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub eyewear: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub optical_resolution: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub wavelength: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub illumination_angle: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub illuminator_above: Limit,
+    pub distortion: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub margin_adequacy: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub gaze: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub motion_blur: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub interlacing: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub sclera_contrast_ratio: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub pupil_contrast_ratio: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub pupil_circularity: Limit,
+    #[serde(deserialize_with = "bits")]
+    pub gray_utilization: Limit,
+    #[serde(deserialize_with = "magnitude")]
+    pub iris_radius: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub dilation: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub concentricity: Limit,
+    #[serde(deserialize_with = "percent")]
+    pub sharpness: Limit,
+}
+
+impl Default for IrisRules {
+    fn default() -> Self {
+        #[derive(Deserialize)]
+        struct Profile {
+            iris: IrisRules,
+        }
+        static ISO: LazyLock<Profile> = LazyLock::new(|| {
+            toml::from_str(include_str!("../../../config/iris.toml")).expect("the built-in profile is valid")
+        });
+        ISO.iris.clone()
+    }
+}
+
+fn distance<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    match f64::deserialize(deserializer)? {
+        distance @ 0.0..=0.45 => Ok(distance),
+        other => Err(D::Error::custom(format!("{other} is not from 0 to 0.45; different eyes lie near 0.5"))),
+    }
+}
+
+/// Refuses a limit that no value from `least` to `most` could meet.
+fn reachable<'de, D: Deserializer<'de>>(deserializer: D, least: f64, most: f64) -> Result<Limit, D::Error> {
+    let limit = Limit::deserialize(deserializer)?;
+    match (limit.min, limit.max) {
+        (Some(min), _) if min > most => {
+            Err(D::Error::custom(format!("min {min} is above {most}, so nothing could pass")))
+        }
+        (_, Some(max)) if max < least => {
+            Err(D::Error::custom(format!("max {max} is below {least}, so nothing could pass")))
+        }
+        _ => Ok(limit),
+    }
+}
+
+fn percent<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
+    reachable(deserializer, 0.0, 100.0)
+}
+
+fn gray_difference<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
+    reachable(deserializer, 0.0, 255.0)
+}
+
+fn bits<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
+    reachable(deserializer, 0.0, 8.0)
+}
+
+fn leaning<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
+    reachable(deserializer, -1.0, 1.0)
+}
+
+fn magnitude<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
+    reachable(deserializer, 0.0, f64::INFINITY)
+}

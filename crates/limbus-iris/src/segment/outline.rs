@@ -1,0 +1,161 @@
+//! Nearly circular outlines, and their robust fit to edge points.
+
+use limbus_imaging::Circle;
+
+/// A circle with a second harmonic, which is an ellipse to first order.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outline {
+    pub(crate) x: f32,
+    pub(crate) y: f32,
+    pub(crate) r: f32,
+    /// What the radius gains across and loses down.
+    pub(crate) wide: f32,
+    /// What the radius gains along one diagonal and loses along the other.
+    pub(crate) skew: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct EdgePoint {
+    pub(crate) x: f32,
+    pub(crate) y: f32,
+    pub(crate) weight: f32,
+}
+
+/// What a fit falls back on where the points say little. Each pull counts as that many points.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Prior {
+    pub(crate) center: (f32, f32),
+    pub(crate) center_pull: (f32, f32),
+    pub(crate) round_pull: f32,
+}
+
+impl Prior {
+    pub(crate) const CIRCLE: Self = Self::round(1e6);
+
+    pub(crate) const fn round(round_pull: f32) -> Self {
+        Self { center: (0.0, 0.0), center_pull: (0.0, 0.0), round_pull }
+    }
+}
+
+impl Outline {
+    pub(crate) const fn round(x: f32, y: f32, r: f32) -> Self {
+        Self { x, y, r, wide: 0.0, skew: 0.0 }
+    }
+
+    pub(crate) fn circle(&self) -> Circle {
+        Circle::new(self.x.into(), self.y.into(), self.r.into())
+    }
+
+    pub(crate) fn radius_toward(&self, (cos, sin): (f32, f32)) -> f32 {
+        self.r + self.wide * (cos * cos - sin * sin) + self.skew * 2.0 * cos * sin
+    }
+
+    /// The point `beyond` the outline in a direction.
+    pub(crate) fn point(&self, direction: (f32, f32), beyond: f32) -> (f32, f32) {
+        let radius = self.radius_toward(direction) + beyond;
+        (self.x + radius * direction.0, self.y + radius * direction.1)
+    }
+
+    pub(crate) fn center_distance(&self, x: f32, y: f32) -> f32 {
+        ((x - self.x).powi(2) + (y - self.y).powi(2)).sqrt()
+    }
+
+    /// How far outside the outline a point lies, and in which direction from the center.
+    pub(crate) fn offset(&self, x: f32, y: f32) -> (f32, (f32, f32)) {
+        let distance = self.center_distance(x, y).max(1e-3);
+        let direction = ((x - self.x) / distance, (y - self.y) / distance);
+        (distance - self.radius_toward(direction), direction)
+    }
+
+    /// Width over height.
+    pub(crate) fn aspect(&self) -> f32 {
+        (self.r + self.wide) / (self.r - self.wide)
+    }
+
+    /// The short axis over the long one.
+    pub(crate) fn roundness(&self) -> f32 {
+        let swing = self.wide.hypot(self.skew);
+        (self.r - swing) / (self.r + swing)
+    }
+
+    /// The weight of the points on the outline; each counts less the nearer it is to `tolerance` away.
+    pub(crate) fn support(&self, points: &[EdgePoint], tolerance: f32) -> f32 {
+        points.iter().map(|point| point.weight * biweight(self.offset(point.x, point.y).0 / tolerance)).sum()
+    }
+
+    /// The best supported of the circles through three well-spread points, which must be in angular order.
+    pub(crate) fn consensus(points: &[EdgePoint], tolerance: f32, plausible: impl Fn(&Self) -> bool) -> Option<Self> {
+        let count = points.len();
+        let triples = [count / 3, count / 5].into_iter().flat_map(|gap| {
+            (0..count).step_by(1 + count / 20).map(move |first| [0, 1, 2].map(|n| points[(first + n * gap) % count]))
+        });
+        let circles = triples.filter_map(Self::through).filter(plausible);
+        let scored = circles.map(|circle| (circle.support(points, tolerance), circle));
+        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, circle)| circle)
+    }
+
+    fn through([a, b, c]: [EdgePoint; 3]) -> Option<Self> {
+        let (bx, by, cx, cy) = (b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y);
+        let (area, b2, c2) = (2.0 * (bx * cy - by * cx), bx * bx + by * by, cx * cx + cy * cy);
+        let (x, y) = ((cy * b2 - by * c2) / area, (bx * c2 - cx * b2) / area);
+        (area.abs() > 1e-3).then(|| Self::round(a.x + x, a.y + y, (x * x + y * y).sqrt()))
+    }
+
+    /// Reweighted least squares from this outline on. Points beyond `tolerance` have no say.
+    pub(crate) fn fitted(mut self, points: &[EdgePoint], tolerance: f32, prior: Prior) -> Self {
+        const DAMPING: f32 = 0.02;
+        for _ in 0..5 {
+            let mut system = [[0.0; 6]; 5];
+            for point in points {
+                let (miss, (cos, sin)) = self.offset(point.x, point.y);
+                let weight = point.weight * biweight(miss / tolerance);
+                let terms = [cos, sin, 1.0, cos * cos - sin * sin, 2.0 * cos * sin, miss];
+                for (equation, factor) in system.iter_mut().zip(terms) {
+                    equation.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * factor * term);
+                }
+            }
+            let pulls = [prior.center_pull.0, prior.center_pull.1, 0.0, prior.round_pull, prior.round_pull];
+            let wishes = [prior.center.0 - self.x, prior.center.1 - self.y, 0.0, -self.wide, -self.skew];
+            for (index, equation) in system.iter_mut().enumerate() {
+                equation[index] += pulls[index] + DAMPING;
+                equation[5] += pulls[index] * wishes[index];
+            }
+            let [x, y, r, wide, skew] = solve(system);
+            self = Self { x: self.x + x, y: self.y + y, r: self.r + r, wide: self.wide + wide, skew: self.skew + skew };
+        }
+        self
+    }
+}
+
+fn biweight(miss: f32) -> f32 {
+    (1.0 - miss * miss).max(0.0).powi(2)
+}
+
+/// Gauss-Jordan elimination. Damped normal equations are positive definite, so they need no pivoting.
+fn solve(mut system: [[f32; 6]; 5]) -> [f32; 5] {
+    for index in 0..5 {
+        let pivot = system[index].map(|term| term / system[index][index]);
+        for equation in &mut system {
+            let factor = equation[index];
+            equation.iter_mut().zip(pivot).for_each(|(term, pivot)| *term -= factor * pivot);
+        }
+        system[index] = pivot;
+    }
+    system.map(|equation| equation[5])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pyramid::directions;
+
+    #[test]
+    fn a_fit_ignores_a_chord_cut_off_by_a_lid() {
+        let truth = Outline { x: 100.3, y: 80.6, r: 40.0, wide: 1.0, skew: -0.5 };
+        let points = directions(64).map(|direction| truth.point(direction, 0.0));
+        let points: Vec<_> = points.map(|(x, y)| EdgePoint { x, y: y.max(55.0), weight: 1.0 }).collect();
+        let found = Outline::consensus(&points, 2.0, |_| true).unwrap().fitted(&points, 2.0, Prior::round(0.0));
+        assert!(found.center_distance(truth.x, truth.y) < 0.2 && (found.r - truth.r).abs() < 0.2);
+        assert!((found.aspect() - truth.aspect()).abs() < 0.01);
+    }
+}
