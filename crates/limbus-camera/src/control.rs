@@ -30,6 +30,7 @@ pub(crate) enum Control {
 pub(crate) const MANUAL_EXPOSURE: i32 = 1;
 
 impl Control {
+    #[cfg(target_os = "linux")]
     pub(crate) const fn v4l2_id(self) -> u32 {
         const USER: u32 = 0x0098_0900;
         const CAMERA: u32 = 0x009A_0900;
