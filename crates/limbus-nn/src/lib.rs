@@ -1,1 +1,125 @@
-//! Runs the face models.
+//! Runs the face models, which the build embeds from the pins in `assets/models.toml`.
+//!
+//! ```
+//! use limbus_nn::{Model, Session};
+//!
+//! let mut session = Session::new(Model::Segmentation);
+//! session.input().fill(0.5);
+//! session.run();
+//! assert_eq!(session.output(0).len(), 256 * 256);
+//! ```
+//!
+//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens and `plan` turns into `kernels`.
+
+mod blendshapes;
+mod buffer;
+mod canonical;
+mod fuse;
+mod graph;
+mod kernels;
+mod plan;
+mod simd;
+#[cfg(test)]
+mod tests;
+mod tflite;
+
+use std::fmt;
+use std::sync::OnceLock;
+
+pub use blendshapes::{BLENDSHAPE_LANDMARKS, BLENDSHAPE_NAMES};
+use buffer::Buffer;
+pub use canonical::{CanonicalFace, canonical_face};
+use plan::Plan;
+use simd::Level;
+pub use simd::instruction_set;
+
+macro_rules! embedded {
+    ($name:literal) => {
+        include_bytes!(concat!(env!("OUT_DIR"), "/", $name))
+    };
+}
+pub(crate) use embedded;
+
+/// A built-in model. Pictures go in as interleaved RGB, row by row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Model {
+    /// Finds large faces. Input: 128×128, -1 to 1. Output 0: 896 anchors × 16 (box and six points, in input pixels
+    /// from the anchor). Output 1: 896 score logits.
+    ShortRangeDetector,
+    /// Finds small faces too. Input: 192×192, -1 to 1. Output 0: 2304 anchors × 16. Output 1: 2304 score logits.
+    FullRangeDetector,
+    /// Input: 256×256, 0 to 1. Output 0: 478 points × (x, y, z) in input pixels. Output 1: the logit that a face is
+    /// present. Output 2: the score for a tongue that is stuck out.
+    Mesh,
+    /// Input: the points of [`BLENDSHAPE_LANDMARKS`] × (x, y), in pixels. Output 0: the scores of
+    /// [`BLENDSHAPE_NAMES`], 0 to 1.
+    Blendshapes,
+    /// Input: 256×256, 0 to 1. Output 0: 256×256 probabilities that the pixel shows a person.
+    Segmentation,
+}
+
+impl Model {
+    /// Every built-in model.
+    pub const ALL: &[Self] =
+        &[Self::ShortRangeDetector, Self::FullRangeDetector, Self::Mesh, Self::Blendshapes, Self::Segmentation];
+
+    fn file(self) -> &'static [u8] {
+        // Statics, so that the binary holds each file once however often this is inlined.
+        static FILES: [&[u8]; Model::ALL.len()] = [
+            embedded!("face_detector.tflite"),
+            embedded!("face_detection_full_range_sparse.tflite"),
+            embedded!("face_landmarks_detector.tflite"),
+            embedded!("face_blendshapes.tflite"),
+            embedded!("selfie_segmentation.tflite"),
+        ];
+        FILES[self as usize]
+    }
+
+    fn plan(self) -> &'static Plan {
+        static PLANS: [OnceLock<Plan>; Model::ALL.len()] = [const { OnceLock::new() }; Model::ALL.len()];
+        PLANS[self as usize].get_or_init(|| {
+            let graph = tflite::parse(self.file()).expect("the build checked the model's hash, and tests load it");
+            Plan::new(fuse::fuse(graph), Level::chosen())
+        })
+    }
+}
+
+/// The working memory for running one model on one thread. The weights are loaded on first use and shared by all
+/// sessions, and a run allocates nothing.
+pub struct Session {
+    model: Model,
+    plan: &'static Plan,
+    buffers: Vec<Buffer>,
+}
+
+impl Session {
+    pub fn new(model: Model) -> Self {
+        let plan = model.plan();
+        Self { model, plan, buffers: plan.buffers() }
+    }
+
+    /// The input, to be filled before [`Self::run`]. A run leaves it as it is.
+    pub fn input(&mut self) -> &mut [f32] {
+        self.plan.input(&mut self.buffers)
+    }
+
+    pub fn run(&mut self) {
+        self.plan.run(&mut self.buffers);
+    }
+
+    /// An output of the last run.
+    ///
+    /// # Panics
+    /// If the [`Model`] has no output of that number.
+    pub fn output(&self, index: usize) -> &[f32] {
+        self.plan.output(&self.buffers, index)
+    }
+}
+
+/// Leaves out the buffers, which hold someone's face.
+impl fmt::Debug for Session {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Session").field("model", &self.model).finish_non_exhaustive()
+    }
+}

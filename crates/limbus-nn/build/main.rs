@@ -1,0 +1,45 @@
+//! Puts the models that `assets/models.toml` pins into `OUT_DIR`, from where the crate embeds them.
+
+mod pinned;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs};
+
+use pinned::{Origin, Pins};
+
+const PINS: &str = "../../assets/models.toml";
+
+fn main() -> ExitCode {
+    println!("cargo::rerun-if-changed={PINS}");
+    println!("cargo::rerun-if-env-changed=LIMBUS_MODELS_DIR");
+    match provide_models() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("The face models could not be provided.\n{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn provide_models() -> Result<(), String> {
+    let out = path_from_env("OUT_DIR").ok_or("OUT_DIR is not set")?;
+    let pins = Pins::parse(&fs::read_to_string(PINS).map_err(|error| format!("{PINS}: {error}"))?)?;
+    let origin = match path_from_env("LIMBUS_MODELS_DIR") {
+        // Cargo runs this program in the crate's folder, but the user means the folder where the build was started.
+        Some(folder) => Origin::Folder(path_from_env("PWD").unwrap_or_default().join(folder)),
+        None => Origin::Pip { python: "python3".into(), cache: cache_folder(&out), scratch: out.join("wheels") },
+    };
+    pins.install(&origin, &out)
+}
+
+fn cache_folder(fallback: &Path) -> PathBuf {
+    path_from_env("XDG_CACHE_HOME")
+        .or_else(|| path_from_env("HOME").map(|home| home.join(".cache")))
+        .unwrap_or_else(|| fallback.to_owned())
+        .join("limbus/models")
+}
+
+fn path_from_env(name: &str) -> Option<PathBuf> {
+    env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}

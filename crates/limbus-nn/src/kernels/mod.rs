@@ -1,0 +1,104 @@
+//! The arithmetic. Channels lie next to each other in memory, and vectors run along them.
+
+// Counted loops over small arrays are what the compiler unrolls into registers.
+#![allow(clippy::needless_range_loop)]
+
+mod conv;
+mod depthwise;
+mod elementwise;
+mod spatial;
+
+use crate::graph::{Activation, Binary, Op, Shape, volume};
+use crate::simd::{Level, Simd, Vectorized};
+
+pub(crate) trait Kernel: Send + Sync {
+    /// `second` is empty for an operation with one input.
+    fn run(&self, first: &[f32], second: &[f32], output: &mut [f32]);
+}
+
+impl<F: Fn(&[f32], &[f32], &mut [f32]) + Send + Sync> Kernel for F {
+    fn run(&self, first: &[f32], second: &[f32], output: &mut [f32]) {
+        self(first, second, output);
+    }
+}
+
+pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) -> Box<dyn Kernel> {
+    let input = inputs[0];
+    let level = widest.fitting(output[3]);
+    match op {
+        Op::Conv(filter) => vectorized(level, conv::Conv::new(filter, inputs, output, level.lanes())),
+        Op::Depthwise { filter, before } => vectorized(level, depthwise::Depthwise { filter, before, input, output }),
+        Op::MaxPool => vectorized(level, spatial::MaxPool { input, output }),
+        Op::Resize => vectorized(level, spatial::Resize::new(input, output)),
+        Op::Pad { before } => plain(move |values, _, padded| spatial::pad(values, input, before, padded, output)),
+        Op::Activate(activation) => vectorized(level, elementwise::Activate { activation, channels: output[3] }),
+        Op::Unary(op) => vectorized(widest, elementwise::Map(op)),
+        Op::Binary(op, activation) => combine(op, activation, inputs, output, widest),
+        Op::Sum { count, stride: 1, scale } => plain(move |values, _, sums| {
+            for (sum, run) in sums.iter_mut().zip(values.chunks_exact(count)) {
+                *sum = elementwise::sum(run) * scale;
+            }
+        }),
+        Op::Sum { count, stride, scale } => {
+            vectorized(widest.fitting(stride), elementwise::SumRows { count, stride, scale })
+        }
+        Op::Gather(indices) => plain(move |values, _, gathered| {
+            for (value, &index) in gathered.iter_mut().zip(&indices) {
+                *value = values[index as usize];
+            }
+        }),
+        Op::Concat => plain(|first, second, joined| {
+            let (head, tail) = joined.split_at_mut(first.len());
+            head.copy_from_slice(first);
+            tail.copy_from_slice(second);
+        }),
+    }
+}
+
+fn combine(op: Binary, activation: Activation, inputs: &[Shape], output: Shape, widest: Level) -> Box<dyn Kernel> {
+    // Where channels make no difference, the whole tensor is one long row.
+    let is_flat = !matches!(activation, Activation::Prelu(_))
+        && inputs.iter().all(|&input| input == output || volume(input) == 1);
+    let columns = if is_flat { volume(output) } else { output[3] };
+    let operands = [0, 1].map(|nth| {
+        let shape = inputs[nth];
+        let own_columns = if is_flat { volume(shape) } else { shape[3] };
+        let row_stride = if volume(shape) == own_columns { 0 } else { own_columns };
+        elementwise::Operand { row_stride, is_splat: own_columns == 1 }
+    });
+    vectorized(widest.fitting(columns), elementwise::Combine { op, activation, columns, operands })
+}
+
+fn plain(kernel: impl Fn(&[f32], &[f32], &mut [f32]) + Send + Sync + 'static) -> Box<dyn Kernel> {
+    Box::new(kernel)
+}
+
+fn vectorized(level: Level, work: impl Vectorized + Send + Sync + 'static) -> Box<dyn Kernel> {
+    plain(move |first, second, output| level.run(&work, first, second, output))
+}
+
+/// Activates vectors that all start at `channel`.
+#[inline(always)]
+fn activate<S: Simd, const N: usize>(simd: S, activation: &Activation, channel: usize, vectors: &mut [S::Vector; N]) {
+    let zero = simd.splat(0.0);
+    match activation {
+        Activation::None => {}
+        Activation::Relu => {
+            for x in vectors {
+                *x = simd.max(*x, zero);
+            }
+        }
+        Activation::Prelu(slopes) => {
+            let slope = simd.load(&slopes[channel..]);
+            for x in vectors {
+                *x = simd.mul_add(simd.min(*x, zero), slope, simd.max(*x, zero));
+            }
+        }
+        Activation::HardSwish => {
+            for x in vectors {
+                let gate = simd.mul_add(*x, simd.splat(1.0 / 6.0), simd.splat(0.5));
+                *x = simd.mul(*x, simd.min(simd.max(gate, zero), simd.splat(1.0)));
+            }
+        }
+    }
+}
