@@ -1,11 +1,16 @@
 //! What a frame's analysis means under a profile.
 
+use std::fmt;
+use std::sync::Arc;
+
 use limbus_imaging::{Frame, Point};
-use limbus_quality::Assessment;
+use limbus_quality::{Assessment, Status};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::crop::hundredths;
+use crate::checks::{Case, Framed};
+use crate::crop::{Layout, Solver, hundredths, roll_of};
+use crate::measure::Background;
 use crate::{Crop, FaceAnalysis, FaceRules};
 
 /// What the clerk knows and the picture cannot tell.
@@ -30,6 +35,27 @@ pub struct Marks {
     pub chin: Option<Point>,
     pub right_eye: Option<Point>,
     pub left_eye: Option<Point>,
+}
+
+impl Marks {
+    /// Marks that make no upright head, such as a chin above the eyes, are ignored.
+    fn applied_to(&self, measured: Geometry, (width, height): (u32, u32)) -> Geometry {
+        const LEAST_PIXELS: f64 = 4.0;
+        let reach = 2.0 * f64::from(width.max(height));
+        let moved = |mark: Option<Point>, found| mark.filter(|mark| mark.length() < reach).unwrap_or(found);
+        let mut head = Geometry {
+            right_eye: moved(self.right_eye, measured.right_eye),
+            left_eye: moved(self.left_eye, measured.left_eye),
+            chin: moved(self.chin, measured.chin),
+            crown: moved(self.crown, measured.crown),
+            ..measured
+        };
+        let eye_line = head.left_eye - head.right_eye;
+        head.pose.roll += roll_of(eye_line) - roll_of(measured.left_eye - measured.right_eye);
+        let below = |point: Point| (point - head.center()).dot(eye_line.rotated(-90.0)) / eye_line.length();
+        let sound = [eye_line.length(), below(head.chin), -below(head.crown)].iter().all(|&size| size >= LEAST_PIXELS);
+        if sound { head } else { measured }
+    }
 }
 
 /// Degrees, with the signs of 5.5.9.
@@ -112,7 +138,7 @@ pub enum PictureType {
 }
 
 /// Serializes as the face's part of `check --json`: everything but `file`, `modality` and `analysis_ms`.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Judgment {
     pub assessment: Assessment,
@@ -124,6 +150,16 @@ pub struct Judgment {
     pub hints: Hints,
     pub observed: Option<Observed>,
     pub picture_type: PictureType,
+    pub(crate) analysis: FaceAnalysis,
+    pub(crate) rules: Arc<FaceRules>,
+}
+
+/// Leaves the measurements out, so that no log can hold them.
+impl fmt::Debug for Judgment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let failures: Vec<_> = self.assessment.failures().map(|check| check.rule.id).collect();
+        f.debug_struct("Judgment").field("faces", &self.faces).field("failures", &failures).finish_non_exhaustive()
+    }
 }
 
 impl Serialize for Judgment {
@@ -149,15 +185,42 @@ impl Serialize for Judgment {
 }
 
 /// Solves the crop and runs every check on it. `analysis` must be that of `frame`.
-pub fn judge(_frame: &Frame, _analysis: &FaceAnalysis, _rules: &FaceRules, _options: &JudgeOptions) -> Judgment {
-    let found = limbus_quality::Rule::new("face", "single_face", "19794-5:2011 7.2.4", "faces");
+pub fn judge(frame: &Frame, analysis: &FaceAnalysis, rules: &FaceRules, options: &JudgeOptions) -> Judgment {
+    let frame_size = (frame.width(), frame.height());
+    let limits = rules.limits_for(options.child);
+    let face = analysis.subject.as_deref().map(|subject| {
+        let head = options.marks.applied_to(subject.geometry, frame_size);
+        let solver = Solver {
+            head: &head,
+            hair_height: subject.hair_height,
+            frame: frame_size,
+            shape: &rules.crop,
+            limits: &limits,
+        };
+        let crop = if options.as_is { Crop::whole(frame_size) } else { solver.solve() };
+        let background = Background::measure(&subject.scene, &head, &crop);
+        Framed { subject, head, crop, layout: Layout::of(&head, &crop), background }
+    });
+    let (others, optics) = (&analysis.others, &frame.origin.optics);
+    let case = Case { face, others, frame_size, optics, rules, limits: &limits, options };
+    let assessment = case.assessment();
+    let flagged = |id| assessment.check(id).is_some_and(|check| matches!(check.status, Status::Warn | Status::Fail));
+    let dark_glasses = flagged("dark_glasses");
+    let glasses = case.face.as_ref().is_some_and(|face| {
+        let seen = face.subject.obstruction;
+        // One shaded eye is a patch, not a pair of lenses.
+        seen.wears_glasses()
+            || dark_glasses && seen.shaded[0].min(seen.shaded[1]) > 0.5 * seen.shaded[0].max(seen.shaded[1])
+    });
     Judgment {
-        assessment: Assessment::new(vec![found.judge(0.0, &limbus_quality::Limit::between(1.0, 1.0))], 0.0),
-        faces: 0,
-        geometry: None,
-        crop: None,
-        hints: Hints::default(),
-        observed: None,
-        picture_type: PictureType::Basic,
+        faces: analysis.faces(),
+        geometry: case.face.as_ref().map(|face| face.head),
+        crop: case.face.as_ref().map(|face| face.crop),
+        hints: Hints { glasses, dark_glasses, head_covering: flagged("head_covering") },
+        observed: case.observed(&assessment),
+        picture_type: case.picture_type(&assessment),
+        assessment,
+        analysis: analysis.clone(),
+        rules: Arc::new(rules.clone()),
     }
 }

@@ -5,12 +5,20 @@
 //! they have been compressed.
 
 mod analyzer;
+mod checks;
+mod color;
 mod crop;
 mod judgment;
+mod locate;
+mod measure;
+mod mesh;
+mod networks;
 mod overlay;
 mod portrait;
+mod pose;
 mod positioning;
 mod rules;
+mod stats;
 mod warp;
 
 pub use analyzer::{FaceAnalysis, FaceAnalyzer, FaceError};

@@ -61,6 +61,7 @@ pub struct FaceLimits {
     pub aspect: Limit,
     pub resolution: Limit,
     pub camera_distance: Limit,
+    pub perspective: Limit,
     pub pixel_aspect: Limit,
     pub eyes_open: Limit,
     pub gaze: Limit,

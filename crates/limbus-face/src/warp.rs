@@ -60,6 +60,10 @@ impl<'a> Canvas<'a> {
         Self { samples, width: image.width() as usize, height: image.height() as usize, channels }
     }
 
+    pub(crate) fn size(&self) -> (u32, u32) {
+        (self.width as u32, self.height as u32)
+    }
+
     pub(crate) fn contains(&self, point: Point) -> bool {
         (-0.5..=self.width as f64 - 0.5).contains(&point.x) && (-0.5..=self.height as f64 - 0.5).contains(&point.y)
     }
@@ -75,18 +79,62 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// Resamples for storing: a Catmull-Rom filter as wide as the scale, which keeps detail and does not alias.
-    /// A grid that falls on whole pixels copies them exactly.
-    pub(crate) fn filtered(&self, at: Point, scale: f64) -> [u8; 3] {
-        let scale = scale.max(1.0);
-        let taps = |center: f64, size: usize| {
-            let reach = ((center - 2.0 * scale).ceil() as i64)..=((center + 2.0 * scale).floor() as i64);
-            reach
-                .map(move |i| (i.clamp(0, size as i64 - 1) as usize, catmull_rom(((i as f64 - center) / scale) as f32)))
+    pub(crate) fn nearest(&self, at: Point) -> [u8; 3] {
+        self.pixel(((at.x + 0.5) as usize).min(self.width - 1), ((at.y + 0.5) as usize).min(self.height - 1))
+    }
+
+    /// Resamples for analysis, row by row. Outside the picture its edge continues.
+    pub(crate) fn sample(&self, placement: Placement, width: usize, height: usize) -> Vec<[u8; 3]> {
+        if self.channels == 3 {
+            self.sample_channels::<3>(placement, width, height)
+        } else {
+            self.sample_channels::<1>(placement, width, height)
+        }
+    }
+
+    fn sample_channels<const N: usize>(&self, placement: Placement, width: usize, height: usize) -> Vec<[u8; 3]> {
+        let pixels = self.samples.as_chunks::<N>().0;
+        let (last_x, last_y) = (self.width as i64 - 1, self.height as i64 - 1);
+        // The channels lie in lanes of one word, so that one multiplication weighs all three.
+        let load = |x: i64, y: i64| {
+            let pixel = &pixels[y.clamp(0, last_y) as usize * self.width + x.clamp(0, last_x) as usize];
+            u64::from(pixel[0]) | u64::from(pixel[1 % N]) << LANE | u64::from(pixel[2 % N]) << (2 * LANE)
         };
+        let scale = placement.scale();
+        if scale <= 2.0 {
+            return walk(placement, width, height, |x, y| {
+                let (column, row) = (x >> FRACTION, y >> FRACTION);
+                let (right, below) = ((x >> (FRACTION - 6) & 63) as u64, (y >> (FRACTION - 6) & 63) as u64);
+                let line = |row| load(column, row) * (64 - right) + load(column + 1, row) * right;
+                line(row) * (64 - below) + line(row + 1) * below
+            });
+        }
+        // Averages a few taps spread over the area that a grid pixel covers.
+        let taps = if scale <= 4.0 { 2 } else { 3 };
+        let spread = |tap: i32| (f64::from(tap) + 0.5) / f64::from(taps) - 0.5;
+        let offsets: Vec<_> = (0..taps * taps)
+            .map(|tap| placement.across * spread(tap % taps) + placement.down() * spread(tap / taps))
+            .map(|offset| fixed(offset + Point::new(0.5, 0.5)))
+            .collect();
+        let weight = 4096 / offsets.len() as u64;
+        walk(placement, width, height, |x, y| {
+            weight * offsets.iter().map(|(dx, dy)| load((x + dx) >> FRACTION, (y + dy) >> FRACTION)).sum::<u64>()
+        })
+    }
+
+    /// Resamples for storing: a Catmull-Rom filter as wide as the scale, which keeps detail and does not alias.
+    /// A grid that falls on whole pixels copies them exactly. `weights` is scratch space.
+    pub(crate) fn filtered(&self, at: Point, scale: f64, weights: &mut Vec<(usize, f32)>) -> [u8; 3] {
+        let taps = |center: f64, size: usize| {
+            let reach = ((center - 2.0 * scale).ceil() as i64)..((center + 2.0 * scale).ceil() as i64);
+            let weight = move |i: i64| catmull_rom(((i as f64 - center) / scale) as f32);
+            reach.map(move |i| (i.clamp(0, size as i64 - 1) as usize, weight(i))).filter(|tap| tap.1 != 0.0)
+        };
+        weights.clear();
+        weights.extend(taps(at.x, self.width));
         let (mut sum, mut total) = ([0.0_f32; 3], 0.0);
-        for (x, across) in taps(at.x, self.width) {
-            for (y, down) in taps(at.y, self.height) {
+        for (y, down) in taps(at.y, self.height) {
+            for &(x, across) in weights.iter() {
                 let (pixel, weight) = (self.pixel(x, y), across * down);
                 sum = std::array::from_fn(|channel| sum[channel] + weight * f32::from(pixel[channel]));
                 total += weight;
@@ -96,10 +144,65 @@ impl<'a> Canvas<'a> {
     }
 }
 
+/// Bits after the point in a fixed-point coordinate.
+const FRACTION: u32 = 20;
+/// Bits for each channel of a weighted sum, whose weights add up to 4096.
+const LANE: u32 = 21;
+
+fn fixed(point: Point) -> (i64, i64) {
+    let convert = |value: f64| (value.clamp(-1e7, 1e7) * f64::from(1 << FRACTION)) as i64;
+    (convert(point.x), convert(point.y))
+}
+
+fn walk(placement: Placement, width: usize, height: usize, weighted: impl Fn(i64, i64) -> u64) -> Vec<[u8; 3]> {
+    let step = fixed(placement.across);
+    let mut grid = Vec::with_capacity(width * height);
+    for row in 0..height {
+        let start = fixed(placement.to_frame(Point::new(0.0, row as f64)));
+        grid.extend((0..width as i64).map(|column| {
+            let sum = weighted(start.0 + column * step.0, start.1 + column * step.1);
+            [0, LANE, 2 * LANE].map(|lane| (((sum >> lane) + 2048) >> 12) as u8)
+        }));
+    }
+    grid
+}
+
 fn catmull_rom(distance: f32) -> f32 {
     match distance.abs() {
         t if t < 1.0 => (1.5 * t - 2.5) * t * t + 1.0,
         t if t < 2.0 => ((2.5 - 0.5 * t) * t - 4.0) * t + 2.0,
         _ => 0.0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use image::{GrayImage, Luma, Rgb, RgbImage};
+
+    use super::*;
+
+    #[test]
+    fn a_ramp_is_sampled_at_the_right_place_at_every_scale() {
+        let ramp = RgbImage::from_fn(250, 250, |x, y| Rgb([x as u8, y as u8, 255])).into();
+        let canvas = Canvas::new(&ramp);
+        for scale in [0.4, 1.0, 1.7, 3.0, 6.5] {
+            let placement =
+                Placement::pinned(Point::new(8.0, 8.0), Point::new(120.3, 130.6), Point::new(scale, 0.0).rotated(20.0));
+            for (index, pixel) in canvas.sample(placement, 16, 16).into_iter().enumerate() {
+                let at = placement.to_frame(Point::new((index % 16) as f64, (index / 16) as f64));
+                for [x, y, full] in [pixel, canvas.filtered(at, scale.max(1.0), &mut Vec::new())] {
+                    assert!(at.distance(Point::new(f64::from(x), f64::from(y))) < 1.2 && full == 255, "scale {scale}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn storing_copies_whole_pixels_and_does_not_alias() {
+        let stripes = GrayImage::from_fn(64, 64, |x, _| Luma([if x % 2 == 0 { 10 } else { 250 }])).into();
+        let canvas = Canvas::new(&stripes);
+        let level = |x: f64, scale| canvas.filtered(Point::new(x, 30.0), scale, &mut Vec::new())[0];
+        assert_eq!([level(30.0, 1.0), level(31.0, 1.0)], [10, 250]);
+        assert!(level(30.0, 3.0).abs_diff(130) < 8);
     }
 }

@@ -53,7 +53,7 @@ impl Crop {
         roll_of(self.placement.across)
     }
 
-    pub(crate) fn whole(width: u32, height: u32) -> Self {
+    pub(crate) fn whole((width, height): (u32, u32)) -> Self {
         Self { width, height, placement: Placement { origin: Point::default(), across: Point::new(1.0, 0.0) } }
     }
 
@@ -244,3 +244,6 @@ pub(crate) fn token_geometry(width: u32) -> (u32, [Point; 2]) {
     let part = |share: f64| (share * f64::from(width)).round();
     (part(4.0 / 3.0) as u32, [Point::new(part(0.375), part(0.6)), Point::new(part(0.625) - 1.0, part(0.6))])
 }
+
+#[cfg(test)]
+mod tests;

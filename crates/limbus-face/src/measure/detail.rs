@@ -1,0 +1,110 @@
+//! Sharpness, and the traces of compression and interlacing.
+
+use limbus_imaging::Rect;
+
+use super::patch::{CENTER, Patch, UNIT, area, spans};
+use crate::color::luma;
+use crate::mesh::{EYE_DISTANCE_MM, Mesh};
+use crate::stats::{largest, quantile};
+use crate::warp::Canvas;
+
+/// A binomial blur with a variance of 2 px².
+const BLUR: [f32; 9] = [1.0, 8.0, 28.0, 56.0, 70.0, 56.0, 28.0, 8.0, 1.0];
+const BLUR_VARIANCE: f64 = 2.0;
+/// What the central difference and the resampling into the patch add to an edge, in px².
+const OWN_VARIANCE: f64 = 0.5;
+const EDGES_USED: usize = 120;
+const WIDEST_MM: f64 = 10.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Detail {
+    /// The width of the blur at half its height, in millimeters on the face.
+    pub blur_mm: Option<f64>,
+    pub block_steps: Option<f64>,
+    pub combing: Option<f64>,
+}
+
+pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch) -> Detail {
+    let eyes = area(CENTER, -0.8..0.8, -0.22..0.18);
+    // Movement blurs one direction only, so the worse direction counts.
+    let blur_mm = largest([false, true].map(|downward| blur_mm(patch, eyes, downward)));
+    let window = Window::on_face(canvas, mesh);
+    Detail { blur_mm, block_steps: window.block_steps(), combing: window.combing() }
+}
+
+/// Blurs the strongest edges by a known amount: the less that flattens them, the more blurred they were.
+/// A ratio of slopes depends on neither contrast nor skin tone, and noise averages out of it.
+fn blur_mm(patch: &Patch, region: Rect, downward: bool) -> Option<f64> {
+    let (columns, rows) = spans(region);
+    let (along, lines) = if downward { (rows, columns) } else { (columns, rows) };
+    let level = |at, line| f32::from(patch.level(if downward { (line, at) } else { (at, line) }));
+    let mut edges: Vec<(f32, f32)> = Vec::new();
+    for line in lines {
+        let profile: Vec<f32> = (along.start - 6..along.end + 6)
+            .map(|at| level(at, line - 1) + 2.0 * level(at, line) + level(at, line + 1))
+            .collect();
+        let fine: Vec<f32> = profile.windows(3).map(|three| three[2] - three[0]).collect();
+        let blur = |nine: &[f32]| nine.iter().zip(BLUR).map(|(slope, weight)| slope * weight).sum::<f32>() / 256.0;
+        let coarse: Vec<f32> = fine.windows(BLUR.len()).map(blur).collect();
+        for (three, fine) in coarse.windows(3).zip(&fine[5..]) {
+            if three[1].abs() > three[0].abs().max(three[2].abs()).max(4.0) {
+                edges.push((three[1].abs(), fine * three[1].signum()));
+            }
+        }
+    }
+    if edges.len() < EDGES_USED {
+        return None;
+    }
+    edges.select_nth_unstable_by(EDGES_USED - 1, |a, b| b.0.total_cmp(&a.0));
+    let (coarse, fine) = edges[..EDGES_USED].iter().fold((0.0, 0.0), |sum, edge| (sum.0 + edge.0, sum.1 + edge.1));
+    let variance = BLUR_VARIANCE / (f64::from(fine / coarse).powi(2) - 1.0).max(1e-6) - OWN_VARIANCE;
+    Some((2.355 * variance.max(0.0).sqrt() * EYE_DISTANCE_MM / UNIT).min(WIDEST_MM))
+}
+
+/// The middle of the face in the picture's own pixels, where the grids of codecs and sensors still line up.
+struct Window {
+    levels: Vec<u8>,
+    side: usize,
+}
+
+impl Window {
+    fn on_face(canvas: &Canvas, mesh: &Mesh) -> Self {
+        let axes = mesh.axes();
+        let center = axes.origin + axes.down() * 0.45;
+        let side = ((1.6 * axes.scale()) as usize).min(224).min(canvas.width).min(canvas.height);
+        let start = |center: f64, size: usize| ((center - side as f64 / 2.0) as usize).min(size - side);
+        let (left, top) = (start(center.x, canvas.width), start(center.y, canvas.height));
+        let rows = (top..top + side).flat_map(|y| (left..left + side).map(move |x| luma(canvas.pixel(x, y))));
+        Self { levels: rows.collect(), side }
+    }
+
+    /// How much larger the steps are on one of the eight phases of a block grid than on the others.
+    fn block_steps(&self) -> Option<f64> {
+        /// Larger steps are the face's own edges.
+        const CAP: u8 = 12;
+        let side = self.side.checked_sub(1).filter(|&side| side >= 48)? / 8 * 8;
+        let (mut across, mut down) = ([0_u32; 8], [0_u32; 8]);
+        for y in 0..side {
+            let (row, next) = (&self.levels[y * self.side..][..=side], &self.levels[(y + 1) * self.side..][..side]);
+            for x in 0..side {
+                across[x % 8] += u32::from(row[x].abs_diff(row[x + 1]).min(CAP));
+                down[y % 8] += u32::from(row[x].abs_diff(next[x]).min(CAP));
+            }
+        }
+        let excess = |phases: [u32; 8]| {
+            let means = phases.map(|sum| f64::from(sum) * 8.0 / (side * side) as f64);
+            Some(quantile(means, 1.0)? - quantile(means, 0.5)?)
+        };
+        Some(excess(across)?.min(excess(down)?))
+    }
+
+    /// In a progressive picture a line is more like its neighbor than like the line after that.
+    fn combing(&self) -> Option<f64> {
+        let count = self.side.checked_sub(2).filter(|&rows| rows >= 16)? * self.side;
+        let difference = |lines: usize| {
+            let pairs = self.levels[..count].iter().zip(&self.levels[lines * self.side..]);
+            f64::from(pairs.map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>()) / count as f64
+        };
+        Some(difference(1) / (difference(2) + 0.5))
+    }
+}

@@ -1,0 +1,99 @@
+//! The 478 points of the face mesh, and the names of those that we use.
+
+use limbus_imaging::Point;
+
+use crate::warp::Placement;
+
+/// The mean distance between an adult's eyes. It turns lengths on the face into millimeters.
+pub(crate) const EYE_DISTANCE_MM: f64 = 63.0;
+
+pub(crate) struct EyePoints {
+    pub outer: usize,
+    pub inner: usize,
+    /// Both lids run from the outer corner to the inner.
+    pub upper_lid: [usize; 9],
+    pub lower_lid: [usize; 9],
+    /// The iris's center. The four points after it lie on its rim.
+    pub iris: usize,
+    /// The cheekbone on this side: 5.3 or 5.4.
+    pub cheek: usize,
+}
+
+/// The subject's right eye, then the left.
+pub(crate) const EYES: [EyePoints; 2] = [
+    EyePoints {
+        outer: 33,
+        inner: 133,
+        upper_lid: [33, 246, 161, 160, 159, 158, 157, 173, 133],
+        lower_lid: [33, 7, 163, 144, 145, 153, 154, 155, 133],
+        iris: 468,
+        cheek: 50,
+    },
+    EyePoints {
+        outer: 263,
+        inner: 362,
+        upper_lid: [263, 466, 388, 387, 386, 385, 384, 398, 362],
+        lower_lid: [263, 249, 390, 373, 374, 380, 381, 382, 362],
+        iris: 473,
+        cheek: 280,
+    },
+];
+
+pub(crate) const FOREHEAD: usize = 151;
+pub(crate) const FOREHEAD_TOP: usize = 10;
+pub(crate) const NOSE_ROOT: usize = 168;
+pub(crate) const NOSE_BRIDGE: usize = 197;
+pub(crate) const NOSE_TIP: usize = 4;
+pub(crate) const UPPER_LIP_INNER: usize = 13;
+pub(crate) const LOWER_LIP_INNER: usize = 14;
+pub(crate) const CHIN_FRONT: usize = 200;
+pub(crate) const CHIN: usize = 152;
+/// The jaw's outline around the chin, from the subject's right.
+pub(crate) const CHIN_OUTLINE: [usize; 5] = [176, 148, 152, 377, 400];
+/// Right and left, where the top and the lobe of the ear meet the head.
+pub(crate) const EAR_ROOTS: [[usize; 2]; 2] = [[234, 454], [93, 323]];
+pub(crate) const INNER_LIPS: [usize; 12] = [78, 81, 82, 13, 312, 311, 308, 402, 317, 14, 87, 178];
+/// The face, a little inside its outline, where neither hair nor background reaches.
+pub(crate) const INNER_FACE: [usize; 18] =
+    [151, 337, 299, 333, 300, 346, 352, 411, 430, 428, 208, 210, 187, 123, 117, 70, 104, 69];
+/// The cheeks and nose, which neither a beard nor a fringe covers.
+pub(crate) const MIDFACE: [usize; 10] = [117, 119, 197, 348, 346, 280, 266, 4, 36, 50];
+
+/// The points of B.1.3 apart from the eyes: MPEG-4 code and mesh point.
+pub(crate) const RECORDED: [(u8, usize); 6] = [(0x94, 98), (0x95, 327), (0x9F, 2), (0x84, 61), (0x81, 0), (0x83, 291)];
+
+#[derive(Clone)]
+pub(crate) struct Mesh {
+    pub points: Vec<Point>,
+    /// In pixels, growing away from the camera.
+    pub depths: Vec<f64>,
+}
+
+impl Mesh {
+    /// The midpoints of the corners of the right and the left eye.
+    pub(crate) fn eyes(&self) -> [Point; 2] {
+        EYES.each_ref().map(|eye| self.points[eye.outer].midpoint(self.points[eye.inner]))
+    }
+
+    /// The distance between two points in space, in pixels. It does not shrink as the head turns.
+    pub(crate) fn span(&self, from: usize, to: usize) -> f64 {
+        self.points[from].distance(self.points[to]).hypot(self.depths[from] - self.depths[to])
+    }
+
+    pub(crate) fn eye_distance(&self) -> f64 {
+        self.span(EYES[0].outer, EYES[1].outer).midpoint(self.span(EYES[0].inner, EYES[1].inner))
+    }
+
+    /// Face coordinates: the origin between the eyes, and the left eye at (0.5, 0).
+    pub(crate) fn axes(&self) -> Placement {
+        let [right, left] = self.eyes();
+        Placement { origin: right.midpoint(left), across: left - right }
+    }
+
+    pub(crate) fn in_grid(&self, placement: Placement) -> Self {
+        Self {
+            points: self.points.iter().map(|&point| placement.to_grid(point)).collect(),
+            depths: self.depths.iter().map(|depth| depth / placement.scale()).collect(),
+        }
+    }
+}
