@@ -1,1 +1,105 @@
-//! Print sheets at true size.
+//! Print sheets: copies of a portrait at true size, with cut marks, as PDF or PNG.
+//!
+//! A print has its own shape and head size, so the portrait is cut for it: judge the frame under
+//! [`PhotoSize::rules`], and pass the resulting portrait to [`Sheet::new`].
+//!
+//! ```
+//! use limbus_print::{Paper, PhotoSize, Sheet};
+//!
+//! let portrait = image::DynamicImage::new_rgb8(700, 900);
+//! let sheet = Sheet::new(&portrait, PhotoSize::Mm35x45, Paper::In4x6)?;
+//! assert_eq!(sheet.copies(), 6);
+//! assert!(sheet.pdf().starts_with(b"%PDF"));
+//! # Ok::<(), limbus_print::PrintError>(())
+//! ```
+
+mod layout;
+mod pdf;
+mod raster;
+mod sizes;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use image::DynamicImage;
+use layout::Layout;
+pub use sizes::{Paper, PhotoSize};
+
+/// The least resolution for a print (19794-5:2011 C.3).
+pub const MIN_DPI: u32 = 300;
+pub const MAX_DPI: u32 = 1200;
+
+const MM_PER_INCH: f64 = 25.4;
+
+/// The share of a portrait's width or height that may be trimmed to fit the print. More could cut into the head.
+const MAX_TRIM: f64 = 0.05;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PrintError {
+    #[error("a portrait of {width}x{height} pixels does not have the shape of a {size} print")]
+    WrongShape { width: u32, height: u32, size: PhotoSize },
+    #[error("{paper} paper holds 1 to {most} copies of this size, not {asked}")]
+    Copies { paper: Paper, most: usize, asked: usize },
+    #[error("the resolution must be from {MIN_DPI} to {MAX_DPI} dpi, not {0}")]
+    Resolution(u32),
+    #[error("the sheet could not be encoded: {0}")]
+    Encoding(String),
+}
+
+/// One page of prints.
+pub struct Sheet<'a> {
+    portrait: &'a DynamicImage,
+    layout: Layout,
+}
+
+impl<'a> Sheet<'a> {
+    /// As many copies as fit. The portrait is never stretched: up to 5 % of it is trimmed, evenly from both sides, and
+    /// one that is further from the print's shape is refused.
+    pub fn new(portrait: &'a DynamicImage, size: PhotoSize, paper: Paper) -> Result<Self, PrintError> {
+        if !size.fits(portrait.width(), portrait.height()) {
+            return Err(PrintError::WrongShape { width: portrait.width(), height: portrait.height(), size });
+        }
+        Ok(Self { portrait, layout: Layout::full(size, paper) })
+    }
+
+    pub fn with_copies(self, copies: usize) -> Result<Self, PrintError> {
+        let Layout { size, paper, copies: _ } = self.layout;
+        let most = Layout::full(size, paper).copies;
+        if !(1..=most).contains(&copies) {
+            return Err(PrintError::Copies { paper, most, asked: copies });
+        }
+        Ok(Self { layout: Layout { size, paper, copies }, ..self })
+    }
+
+    pub fn copies(&self) -> usize {
+        self.layout.copies
+    }
+
+    /// How many of the portrait's own pixels fall on an inch of the print. Below [`MIN_DPI`] it looks soft.
+    pub fn portrait_dpi(&self) -> f64 {
+        let [width, height] = self.layout.size.millimeters();
+        (f64::from(self.portrait.width()) / width).min(f64::from(self.portrait.height()) / height) * MM_PER_INCH
+    }
+
+    /// Holds the portrait's pixels without loss, and asks the viewer to print without scaling.
+    pub fn pdf(&self) -> Vec<u8> {
+        pdf::write(self)
+    }
+
+    /// An sRGB picture of the whole page that records its resolution, from [`MIN_DPI`] to [`MAX_DPI`].
+    pub fn png(&self, dpi: u32) -> Result<Vec<u8>, PrintError> {
+        if !(MIN_DPI..=MAX_DPI).contains(&dpi) {
+            return Err(PrintError::Resolution(dpi));
+        }
+        raster::write_png(self, dpi).map_err(|error| PrintError::Encoding(error.to_string()))
+    }
+}
+
+/// Leaves the pixels out, so that no log can hold them.
+impl fmt::Debug for Sheet<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sheet").field("layout", &self.layout).finish_non_exhaustive()
+    }
+}
