@@ -1,4 +1,4 @@
-//! Rendered eyes and faces with exact ground truth. They show no real person.
+//! Rendered eyes, faces and calibration targets with exact ground truth. They show no real person.
 //!
 //! ```
 //! use limbus_practice::EyeScene;
@@ -15,7 +15,9 @@ mod noise;
 mod plane;
 mod source;
 mod stage;
+mod target;
 
 pub use eye::{EyePairScene, EyeScene, EyeTruth, RenderedEye, RenderedEyePair};
 pub use face::{FaceScene, FaceTruth, Glasses, Headwear, RenderedFace};
 pub use source::{PracticeSource, Subject};
+pub use target::TargetScene;
