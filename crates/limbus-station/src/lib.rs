@@ -1,1 +1,31 @@
-//! Profiles, the enrollment and packing.
+//! The enrollment station: profiles, guidance, capture and packing.
+//!
+//! A [`Station`] runs enrollments on threads of its own. The window, the command line and the API all drive it by
+//! calling its methods and reading its [`Snapshot`]s. [`Judge`] and [`pack`] serve single pictures.
+
+mod capture;
+mod enrollment;
+mod error;
+mod judge;
+mod pack;
+mod profile;
+mod report;
+mod settings;
+mod sources;
+mod station;
+mod step;
+mod subject;
+
+pub use capture::Capture;
+pub use enrollment::Failing;
+pub use error::{Error, Refusal};
+pub use judge::{Judge, Judged, Outline};
+pub use limbus_face::{Hints, JudgeOptions, Marks, PositioningFrame};
+pub use pack::{Packed, pack};
+pub use profile::{FaceOutput, IrisImage, IrisOutput, PolarOutput, Profile, QualityId, Records, Timing};
+pub use report::Finished;
+pub use settings::Settings;
+pub use sources::{Practice, SourceNames, Sources};
+pub use station::{Ending, Phase, Snapshot, Station, StepState};
+pub use step::Step;
+pub use subject::{EyeColor, HairColor, Sex, Subject};

@@ -1,0 +1,151 @@
+//! The records that a profile writes.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use limbus_files::Existing;
+use limbus_imaging::Side;
+use limbus_imaging::codec::Codec;
+use limbus_iris::polar::{self, Fill};
+use serde::{Deserialize, Serialize};
+
+use super::{Fault, require};
+use crate::Error;
+use crate::report::REPORT_FILE;
+
+type Format = String;
+/// In an iris file's name, makes one file for each eye.
+const EYE_PLACEHOLDER: &str = "{eye}";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Records {
+    pub face: FaceOutput,
+    pub iris: IrisOutput,
+    pub polar: PolarOutput,
+    /// Quality blocks are written only under a registered vendor's id.
+    pub quality: Option<QualityId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct QualityId {
+    pub vendor: u16,
+    pub algorithm: u16,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FaceOutput {
+    pub file: String,
+    pub format: Format,
+    /// What a `dg2` file holds: `face-2005` or `face-39794`.
+    pub dg2_holds: Format,
+    pub codec: Codec,
+    /// The whole file's size at most. Zero sets no limit.
+    pub max_bytes: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct IrisOutput {
+    pub enabled: bool,
+    /// `{eye}` in the name makes one file for each eye.
+    pub file: String,
+    pub format: Format,
+    pub codec: Codec,
+    pub image: IrisImage,
+    /// How far a lossy codec compresses (A.1.6).
+    pub max_ratio: f64,
+}
+
+/// The part of the frame that is stored. The names are those of the image types of 19794-6:2011.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum IrisImage {
+    Uncropped,
+    Vga,
+    Cropped,
+    Masked,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PolarOutput {
+    pub enabled: bool,
+    /// `{eye}` in the name makes one file for each eye.
+    pub file: String,
+    pub codec: Codec,
+    /// Columns and rows. `None` is 512 by 64, or without boundary extraction the least that 6.3.2.3 allows.
+    pub size: Option<(u32, u32)>,
+    pub boundary_extraction: bool,
+    pub fill: Fill,
+}
+
+impl Records {
+    /// Fails if an enrollment could not be written into this folder, before anyone is photographed for it.
+    pub fn check_folder(&self, folder: &Path, existing: Existing) -> Result<(), Error> {
+        if folder.exists() && !folder.is_dir() {
+            let cause = std::io::ErrorKind::NotADirectory.into();
+            return Err(limbus_files::FileError::Io { path: folder.to_owned(), cause }.into());
+        }
+        Ok(self.file_names().iter().try_for_each(|name| existing.check(&folder.join(name)))?)
+    }
+
+    /// Every file that an enrollment can consist of.
+    pub(crate) fn file_names(&self) -> Vec<String> {
+        let mut names = vec![self.face.file.clone(), REPORT_FILE.into()];
+        for (enabled, file) in [(self.iris.enabled, &self.iris.file), (self.polar.enabled, &self.polar.file)] {
+            let of_eyes: BTreeSet<_> = [Side::Right, Side::Left].iter().map(|&side| eye_file(file, side)).collect();
+            names.extend(of_eyes.into_iter().filter(|_| enabled));
+        }
+        names
+    }
+
+    pub(super) fn find_fault(&self) -> Result<(), Fault> {
+        let Self { face, iris, polar, quality } = self;
+        let plain = "give a plain file name, of letters, digits, `.`, `-` and `_`";
+        require(is_plain(&face.file), &["records", "face", "file"], plain)?;
+        require(is_plain(&eye_file(&iris.file, Side::Left)), &["records", "iris", "file"], plain)?;
+        require(is_plain(&eye_file(&polar.file, Side::Left)), &["records", "polar", "file"], plain)?;
+        let names = self.file_names();
+        let distinct = names.iter().map(|name| name.to_lowercase()).collect::<BTreeSet<_>>().len() == names.len();
+        require(distinct, &["records"], "two of the enrollment's files have the same name")?;
+        require(iris.enabled || polar.enabled, &["records", "iris", "enabled"], "the irises would go into no record")?;
+        require(
+            quality.is_none_or(|id| id.vendor != 0 && id.algorithm != 0),
+            &["records", "quality"],
+            "zero is no registered id",
+        )?;
+        require(
+            (1.0..=200.0).contains(&iris.max_ratio),
+            &["records", "iris", "max_ratio"],
+            "max_ratio must be 1 to 200",
+        )?;
+
+        let lossless = polar.fill == Fill::None || !polar.codec.is_lossy();
+        require(lossless, &["records", "polar", "codec"], "filled occlusions need a lossless codec (6.3.2.4)")?;
+        let possible = |side: u32| (1..=polar::MAX_SIDE).contains(&side);
+        let cause = format!("a side must be 1 to {} pixels", polar::MAX_SIDE);
+        require(
+            polar.size.is_none_or(|(width, height)| possible(width) && possible(height)),
+            &["records", "polar", "size"],
+            cause,
+        )
+    }
+}
+
+pub(crate) fn eye_file(pattern: &str, side: Side) -> String {
+    pattern.replace(EYE_PLACEHOLDER, if side == Side::Right { "right" } else { "left" })
+}
+
+fn is_plain(name: &str) -> bool {
+    (1..=64).contains(&name.len())
+        && name.starts_with(|first: char| first.is_ascii_alphanumeric())
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || ".-_".contains(letter))
+}

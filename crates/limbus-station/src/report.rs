@@ -1,0 +1,112 @@
+//! A finished enrollment: its records and its report.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use jiff::Timestamp;
+use limbus_files::{AtomicFile, Existing, FileError};
+use limbus_imaging::OriginKind;
+use limbus_store::{Package, Store};
+use serde_json::{Map, Value, json};
+use sha2::{Digest, Sha256};
+
+use crate::{Error, Packed, Profile, Step, StepState, Subject, pack};
+
+pub(crate) const REPORT_FILE: &str = "report.json";
+const REPORT_VERSION: u32 = 1;
+
+#[non_exhaustive]
+pub struct Finished {
+    /// The records, each read back and validated, and then `report.json`.
+    pub files: Vec<(String, Vec<u8>)>,
+    pub report: Value,
+    /// What the records' formats could not express.
+    pub warnings: Vec<String>,
+    /// Whether any picture was rendered.
+    pub practice: bool,
+    /// The package in the store, if the station has one.
+    pub id: Option<String>,
+    /// Every name that the profile could have written.
+    profile_files: Vec<String>,
+}
+
+impl Finished {
+    pub(crate) fn assemble(
+        reference: &str,
+        subject: &Subject,
+        steps: &[StepState],
+        profile: &Profile,
+    ) -> Result<Self, Error> {
+        let captures: Vec<_> =
+            steps.iter().filter_map(|state| Some((state.step, &**state.capture.as_ref()?))).collect();
+        let Packed { mut files, warnings } = pack(&captures, subject, profile)?;
+        let practice = captures.iter().any(|(_, capture)| capture.judged.frame.origin.kind == OriginKind::Practice);
+        let overrides = reasons(steps, |state| &state.override_reason);
+        let left_out: Vec<&Step> =
+            profile.steps.iter().filter(|step| steps.iter().all(|state| state.step != **step)).collect();
+        let records = files.iter().map(
+            |(name, bytes)| json!({ "file": name, "bytes": bytes.len(), "sha256": hex::encode(Sha256::digest(bytes)) }),
+        );
+        let report = json!({
+            "version": REPORT_VERSION,
+            "program": concat!("limbus ", env!("CARGO_PKG_VERSION")),
+            "verdict": if overrides.is_empty() { "accept" } else { "reject" },
+            "practice": practice,
+            "reference": reference,
+            "profile": profile.name,
+            "finished_at": Timestamp::now(),
+            "subject": subject,
+            "captures": captures.iter().map(|(step, capture)| (step.name().to_owned(), capture.report())).collect::<Map<_, _>>(),
+            "left_out": left_out,
+            "exceptions": reasons(steps, |state| &state.exception),
+            "overrides": overrides,
+            "records": records.collect::<Vec<_>>(),
+            "warnings": warnings,
+        });
+        files.push((REPORT_FILE.into(), format!("{report:#}\n").into_bytes()));
+        Ok(Self { files, report, warnings, practice, id: None, profile_files: profile.records.file_names() })
+    }
+
+    pub(crate) fn seal_into(&mut self, store: &Store, hide_reference: bool) -> Result<(), Error> {
+        let captures = self.report["captures"].as_object().into_iter().flatten();
+        let cameras: Map<_, _> = captures.map(|(step, capture)| (step.clone(), capture["source"].clone())).collect();
+        let calibration: Map<_, _> =
+            cameras.iter().map(|(step, camera)| (step.clone(), camera["optics"].clone())).collect();
+        let mut package = Package::new(self.report["reference"].as_str().unwrap_or_default());
+        (package.files, package.practice, package.hide_reference) = (self.files.clone(), self.practice, hide_reference);
+        package.details = json!({
+            "profile": self.report["profile"],
+            "cameras": cameras,
+            "calibration": calibration,
+            "exceptions": self.report["exceptions"],
+            "overrides": self.report["overrides"],
+        });
+        self.id = Some(store.save(&package)?);
+        Ok(())
+    }
+
+    /// Writes the files unencrypted. None takes its name before all are written, and the report comes last.
+    ///
+    /// Replacing also removes an earlier enrollment's other records, so that the folder never mixes two people.
+    pub fn write_to(&self, folder: &Path, existing: Existing) -> Result<(), Error> {
+        let failed = |name: &str, cause| Error::from(FileError::Io { path: folder.join(name), cause });
+        self.profile_files.iter().try_for_each(|name| existing.check(&folder.join(name)))?;
+        let mut drafts = Vec::new();
+        for (name, bytes) in &self.files {
+            let mut draft = AtomicFile::create(&folder.join(name), existing)?;
+            draft.write_all(bytes).and_then(|()| draft.flush()).map_err(|cause| failed(name, cause))?;
+            drafts.push(draft);
+        }
+        for stale in self.profile_files.iter().filter(|name| self.files.iter().all(|(written, _)| written != *name)) {
+            if existing == Existing::Replace && folder.join(stale).exists() {
+                fs::remove_file(folder.join(stale)).map_err(|cause| failed(stale, cause))?;
+            }
+        }
+        Ok(drafts.into_iter().try_for_each(AtomicFile::commit)?)
+    }
+}
+
+fn reasons(steps: &[StepState], reason: fn(&StepState) -> &Option<String>) -> Vec<Value> {
+    steps.iter().filter_map(|state| Some(json!({ "step": state.step, "reason": reason(state).as_ref()? }))).collect()
+}

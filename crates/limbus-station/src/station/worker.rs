@@ -1,0 +1,248 @@
+//! Does the station's slow work: judging frames, developing captures, packing and saving.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::time::Instant;
+
+use limbus_imaging::{Frame, Pace};
+use limbus_store::Store;
+
+use super::state::{Arrival, Shared, State, Turn};
+use super::{Ending, StepState};
+use crate::enrollment::Stage;
+use crate::judge::Request;
+use crate::{Capture, Error, Finished, Judge, JudgeOptions, Judged, Profile, Step, Subject};
+
+/// What a job needs of the state, copied so that the lock is free while it runs.
+struct Context {
+    enrollment: u64,
+    profile: Arc<Profile>,
+    subject: Subject,
+    steps: Vec<StepState>,
+}
+
+enum Job {
+    Abandon,
+    Judge(Turn, Arrival, Option<Arc<Judged>>),
+    Exhaust(Turn),
+    Develop { turn: Turn, shot: Arc<Judged>, by_hand: bool, frames: u32, dropped: u64 },
+    Import(Step, Arc<Frame>),
+    Revise(Arc<Capture>, JudgeOptions),
+    Save { reference: String },
+}
+
+struct Worker<'a> {
+    shared: &'a Shared,
+    store: Option<Store>,
+    judge: Judge,
+    tracking: Option<Turn>,
+}
+
+pub(super) fn run(shared: &Shared, store: Option<Store>) {
+    let mut worker = Worker { shared, store, judge: Judge::new(), tracking: None };
+    while let Some((job, context)) = worker.next_job() {
+        worker.run(job, &context);
+    }
+}
+
+fn find_job(state: &mut State) -> Option<Job> {
+    if state.abandon_at().is_some_and(|at| at <= Instant::now()) {
+        return Some(Job::Abandon);
+    }
+    let turn = state.turn();
+    let visit = state.visit.as_mut().filter(|visit| visit.finished.is_none())?;
+    if let Some((step, frame)) = visit.imports.first() {
+        return Some(Job::Import(*step, Arc::clone(frame)));
+    } else if let Some((face, options)) = visit.revision() {
+        return Some(Job::Revise(Arc::clone(face), options));
+    } else if visit.saving {
+        return Some(Job::Save { reference: visit.reference.clone() });
+    }
+    let (turn, attempt) = (turn?, visit.enrollment.attempt()?);
+    match attempt.stage() {
+        Stage::Taking { shot, by_hand } => {
+            let (frames, dropped) = (attempt.frames(), visit.feed.dropped);
+            Some(Job::Develop { turn, shot: Arc::clone(shot), by_hand: *by_hand, frames, dropped })
+        }
+        Stage::Watching => match visit.feed.unjudged.take() {
+            Some(arrival) => Some(Job::Judge(turn, arrival, attempt.closest().cloned())),
+            None => visit.feed.ended.then_some(Job::Exhaust(turn)),
+        },
+        Stage::Stuck => None,
+    }
+}
+
+impl Context {
+    fn request(&self, step: Step) -> Request<'_> {
+        let other = step.side().map(|side| Step::eye(side.other()));
+        let other_eye =
+            self.steps.iter().find(|state| Some(state.step) == other).and_then(|state| state.capture.as_ref());
+        Request {
+            profile: &self.profile,
+            step,
+            options: self.subject.judge_options(),
+            other_eye: other_eye.map(|capture| &*capture.judged),
+        }
+    }
+}
+
+impl Worker<'_> {
+    fn next_job(&mut self) -> Option<(Job, Context)> {
+        let mut state = self.shared.lock();
+        loop {
+            if state.closing && !state.visit.as_ref().is_some_and(|visit| visit.saving) {
+                return None;
+            }
+            if self.tracking.is_some() && self.tracking != state.turn() {
+                self.judge.forget();
+                self.tracking = None;
+            }
+            if let (Some(job), Some(visit)) = (find_job(&mut state), &state.visit) {
+                self.shared.wake();
+                let (profile, subject) = (Arc::clone(&state.profile), visit.subject.clone());
+                return Some((job, Context { enrollment: state.enrollments, profile, subject, steps: visit.steps() }));
+            }
+            let until = state.abandon_at();
+            state = self.shared.wait(state, until);
+        }
+    }
+
+    fn run(&mut self, job: Job, context: &Context) {
+        match job {
+            Job::Abandon => self.shared.change(|state| {
+                if state.abandon_at().is_some_and(|at| at <= Instant::now()) {
+                    state.end(Ending::Abandoned);
+                }
+            }),
+            Job::Judge(turn, arrival, closest) => self.judge_frame(turn, arrival, closest.as_deref(), context),
+            Job::Exhaust(turn) => self.shared.change_in(turn, |visit| {
+                if let Some(attempt) = visit.enrollment.attempt_mut() {
+                    attempt.exhaust();
+                }
+            }),
+            Job::Develop { turn, shot, by_hand, frames, dropped } => {
+                let capture = self.develop(&shot, context.request(turn.step));
+                self.keep(turn, capture.map(|capture| capture.after(frames, dropped, by_hand)), by_hand);
+            }
+            Job::Import(step, frame) => self.import(step, &frame, context),
+            Job::Revise(face, options) => self.revise(&face, options, context),
+            Job::Save { reference } => self.save(&reference, context),
+        }
+    }
+
+    fn judge_frame(&mut self, turn: Turn, arrival: Arrival, closest: Option<&Judged>, context: &Context) {
+        let Arrival { frame, pace, at, shared } = arrival;
+        self.tracking = Some(turn);
+        let judged = guarded(|| self.judge.frame(frame, &context.request(turn.step), pace != Pace::Still));
+        // A recording of both eyes goes from one to the other without waiting to be asked.
+        let moved_on = shared
+            && pace == Pace::Recorded
+            && closest.zip(judged.as_ref().ok()).is_some_and(|(closest, judged)| {
+                let differs = |distance| distance >= context.profile.iris.same_eye_distance;
+                closest.assessment.accepted()
+                    && judged.assessment.accepted()
+                    && closest.texture_distance(judged).is_some_and(differs)
+            });
+        self.shared.change_in(turn, |visit| {
+            let Some(attempt) = visit.enrollment.attempt_mut() else { return };
+            match judged {
+                Ok(_) if moved_on => attempt.exhaust(),
+                Ok(judged) => {
+                    if judged.shows_subject() {
+                        visit.last_sign_of_life = Instant::now();
+                    }
+                    visit.feed.steering = Some(judged.outline.subject);
+                    attempt.observe(Arc::new(judged), at, pace == Pace::Live);
+                }
+                Err(error) => {
+                    attempt.give_up();
+                    visit.error = Some(error.to_string());
+                }
+            }
+        });
+    }
+
+    /// Tracking takes shortcuts, so the chosen frame is analyzed once more in full before it is stored.
+    fn develop(&mut self, shot: &Arc<Judged>, request: Request<'_>) -> Result<Capture, Error> {
+        guarded(|| {
+            let judged = match shot.was_tracked() {
+                true => Arc::new(self.judge.frame(Arc::clone(&shot.frame), &request, false)?),
+                false => Arc::clone(shot),
+            };
+            Capture::develop(judged, request.profile)
+        })
+    }
+
+    fn keep(&self, turn: Turn, capture: Result<Capture, Error>, by_hand: bool) {
+        self.shared.change_in(turn, |visit| {
+            let Some(attempt) = visit.enrollment.attempt_mut() else { return };
+            match capture {
+                Ok(capture) if by_hand || capture.assessment.accepted() => visit.keep(turn.step, capture),
+                Ok(capture) => attempt.turn_down(&capture.assessment),
+                Err(error) => {
+                    attempt.give_up();
+                    visit.error = Some(error.to_string());
+                }
+            }
+        });
+    }
+
+    fn import(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) {
+        let capture = guarded(|| {
+            let judged = self.judge.frame(Arc::clone(frame), &context.request(step), false)?;
+            Capture::develop(Arc::new(judged), &context.profile)
+        });
+        self.shared.change_in_enrollment(context.enrollment, |visit| {
+            visit.imports.retain(|(waiting, picture)| *waiting != step || !Arc::ptr_eq(picture, frame));
+            match capture {
+                Ok(capture) => visit.keep(step, capture.after(1, 0, true)),
+                Err(error) => (visit.error, visit.saving) = (Some(error.to_string()), false),
+            }
+        });
+    }
+
+    fn revise(&self, face: &Arc<Capture>, options: JudgeOptions, context: &Context) {
+        let revised = guarded(|| face.revised(options, &context.profile));
+        self.shared.change_in_enrollment(context.enrollment, |visit| match revised {
+            Ok(revised) => visit.enrollment.revise(Step::Face, Arc::new(revised)),
+            Err(error) => {
+                // Going back to what the capture was judged under ends the revision.
+                let kept = face.judged.face_options().unwrap_or_default();
+                visit.marks = kept.marks;
+                visit.subject.undo_to(kept);
+                (visit.error, visit.saving) = (Some(error.to_string()), false);
+            }
+        });
+    }
+
+    fn save(&mut self, reference: &str, context: &Context) {
+        let state = self.shared.lock();
+        let obstacle = state.visit.as_ref().and_then(|visit| visit.enrollment.obstacle());
+        let hide_reference = state.hide_references;
+        drop(state);
+        let finished = guarded(|| {
+            if let Some(obstacle) = obstacle {
+                return Err(Error::Pack(obstacle.to_string()));
+            }
+            let mut finished = Finished::assemble(reference, &context.subject, &context.steps, &context.profile)?;
+            if let Some(store) = &self.store {
+                finished.seal_into(store, hide_reference)?;
+            }
+            Ok(finished)
+        });
+        self.shared.change_in_enrollment(context.enrollment, |visit| {
+            (visit.saving, visit.last_sign_of_life) = (false, Instant::now());
+            match finished {
+                Ok(finished) => visit.finished = Some(Arc::new(finished)),
+                Err(error) => visit.error = Some(error.to_string()),
+            }
+        });
+    }
+}
+
+/// A fault in one frame's analysis must not take the station, and what it has captured, down with it.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+        Err(Error::Analysis("an internal fault stopped the work on this picture; try again".into()))
+    })
+}
