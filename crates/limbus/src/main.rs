@@ -2,7 +2,10 @@
 
 mod batch;
 mod commands;
+mod options;
 mod outcome;
+mod report;
+mod show;
 
 use std::process::ExitCode;
 

@@ -1,8 +1,33 @@
+use std::io::{self, Write};
+
+use limbus_station::Profile;
+
 use crate::outcome::Outcome;
+use crate::show;
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Check this profile, and print every setting that it ends up with
+    #[arg(value_name = "NAME|FILE")]
+    profile: Option<String>,
+}
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<Outcome> {
-    anyhow::bail!("this command is not built yet")
+pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
+    let out = &mut io::stdout().lock();
+    if let Some(profile) = args.profile {
+        write!(out, "{}", Profile::load(&profile)?.to_toml()?)?;
+        return Ok(Outcome::Accepted);
+    }
+    let mut outcome = Outcome::Accepted;
+    for name in Profile::names() {
+        match Profile::load(&name) {
+            Ok(profile) => writeln!(out, "{name:<17}{}", profile.description)?,
+            Err(error) => {
+                show::tell(format_args!("limbus: {error}"));
+                outcome = Outcome::Failed;
+            }
+        }
+    }
+    show::tell(format_args!("Profiles of your own go in {}", show::path(&Profile::folder())));
+    Ok(outcome)
 }

@@ -1,0 +1,78 @@
+//! What the process holds, and whether that grows.
+
+use std::fs;
+
+use anyhow::Context;
+use serde::Serialize;
+
+/// The allocator keeps some freed memory, and how much varies from one moment to the next.
+const MEMORY_SLACK_MB: f64 = 16.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(super) struct Usage {
+    pub(super) memory_mb: f64,
+    pub(super) threads: f64,
+    pub(super) file_handles: f64,
+}
+
+impl Usage {
+    pub(super) fn now() -> anyhow::Result<Self> {
+        let file_handles = fs::read_dir("/proc/self/fd").context("/proc/self/fd")?.count() as f64;
+        Ok(Self { memory_mb: status_field("VmRSS:")? / 1024.0, threads: status_field("Threads:")?, file_handles })
+    }
+
+    /// The medians of the run's second and last quarters. The first is left for caches to fill.
+    pub(super) fn early_and_late(samples: &[Self]) -> [Self; 2] {
+        let quarter = samples.len() / 4;
+        [&samples[quarter..2 * quarter], &samples[samples.len() - quarter..]].map(|samples| {
+            let median = |field: fn(&Self) -> f64| {
+                let mut values: Vec<f64> = samples.iter().map(field).collect();
+                values.sort_by(f64::total_cmp);
+                values[values.len() / 2]
+            };
+            Self {
+                memory_mb: median(|usage| usage.memory_mb),
+                threads: median(|usage| usage.threads),
+                file_handles: median(|usage| usage.file_handles),
+            }
+        })
+    }
+
+    pub(super) fn grew_from(&self, early: &Self) -> bool {
+        self.memory_mb > early.memory_mb + MEMORY_SLACK_MB
+            || self.threads > early.threads
+            || self.file_handles > early.file_handles
+    }
+}
+
+pub(super) fn peak_memory_mb() -> anyhow::Result<f64> {
+    Ok(status_field("VmHWM:")? / 1024.0)
+}
+
+fn status_field(name: &str) -> anyhow::Result<f64> {
+    let status = fs::read_to_string("/proc/self/status").context("/proc/self/status")?;
+    let value = status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
+    value.with_context(|| format!("/proc/self/status has no {name}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_leak_counts_as_growth_and_warming_up_does_not() {
+        let grew = |usage: fn(f64) -> [f64; 3]| {
+            let sample = |round| usage(f64::from(round));
+            let samples: Vec<_> = (0..1000)
+                .map(sample)
+                .map(|[memory_mb, threads, file_handles]| Usage { memory_mb, threads, file_handles })
+                .collect();
+            let [early, late] = Usage::early_and_late(&samples);
+            late.grew_from(&early)
+        };
+        assert!(!grew(|round| [round.min(100.0), 4.0, 6.0]));
+        assert!(grew(|round| [100.0 + round * 0.05, 4.0, 6.0]));
+        assert!(grew(|round| [100.0, (round / 300.0).floor(), 6.0]));
+        assert!(grew(|round| [100.0, 4.0, (round / 300.0).floor()]));
+    }
+}

@@ -1,0 +1,94 @@
+//! Arguments that several commands share.
+
+use limbus_files::Existing;
+use limbus_station::{EyeColor, HairColor, Profile, Settings, Sex, Subject};
+use serde::de::{DeserializeOwned, IntoDeserializer, value};
+
+#[derive(clap::Args)]
+pub(crate) struct ProfileOption {
+    /// A profile's name (see `limbus profiles`) or file [default: iso, or the one in the settings]
+    #[arg(long, value_name = "NAME|FILE")]
+    profile: Option<String>,
+}
+
+impl ProfileOption {
+    pub(crate) fn load(&self) -> anyhow::Result<Profile> {
+        Ok(match &self.profile {
+            Some(profile) => Profile::load(profile)?,
+            None => Profile::load(&Settings::load()?.profile)?,
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct OverwriteOption {
+    /// Replace files that are already there
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl OverwriteOption {
+    pub(crate) fn existing(&self) -> Existing {
+        Existing::replace_if(self.overwrite)
+    }
+}
+
+/// What bears on the face's limits.
+#[derive(clap::Args)]
+#[command(next_help_heading = "The person")]
+pub(crate) struct LimitOptions {
+    /// Use the limits for children under 11
+    #[arg(long = "under-11", alias = "child")]
+    under_11: bool,
+    /// Dark glasses, a patch or a closed eye have a medical cause: the eye checks only warn
+    #[arg(long)]
+    medical_eyes: bool,
+}
+
+impl LimitOptions {
+    pub(crate) fn subject(&self) -> Subject {
+        let mut subject = Subject::default();
+        (subject.under_11, subject.medical_eyes) = (self.under_11, self.medical_eyes);
+        subject
+    }
+}
+
+/// The face record's fields.
+#[derive(clap::Args)]
+#[command(next_help_heading = "The person")]
+pub(crate) struct SubjectOptions {
+    #[command(flatten)]
+    limits: LimitOptions,
+    /// male, female or unknown
+    #[arg(long, value_parser = named::<Sex>)]
+    sex: Option<Sex>,
+    /// black, blue, brown, gray, green, multicolored, pink or unknown
+    #[arg(long, value_name = "COLOR", value_parser = named::<EyeColor>)]
+    eye_color: Option<EyeColor>,
+    /// bald, black, blond, brown, gray, white, red or unknown
+    #[arg(long, value_name = "COLOR", value_parser = named::<HairColor>)]
+    hair_color: Option<HairColor>,
+    /// Body height in centimeters
+    #[arg(long, value_name = "CM", value_parser = clap::value_parser!(u8).range(1..))]
+    height: Option<u8>,
+    /// The person wears glasses
+    #[arg(long)]
+    glasses: bool,
+    /// The person wears a head covering
+    #[arg(long)]
+    head_covering: bool,
+}
+
+impl SubjectOptions {
+    pub(crate) fn subject(&self) -> Subject {
+        let mut subject = self.limits.subject();
+        (subject.sex, subject.eye_color, subject.hair_color) = (self.sex, self.eye_color, self.hair_color);
+        (subject.height_cm, subject.glasses, subject.head_covering) = (self.height, self.glasses, self.head_covering);
+        subject
+    }
+}
+
+/// Reads a value by the name that it has in JSON and TOML.
+pub(crate) fn named<T: DeserializeOwned>(name: &str) -> Result<T, value::Error> {
+    T::deserialize(name.to_lowercase().into_deserializer())
+}
