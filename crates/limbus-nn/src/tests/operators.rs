@@ -1,0 +1,168 @@
+//! Single operators and fused groups, at sizes that leave every kind of remainder.
+
+use super::{assert_matches_reference, noise};
+use crate::fuse::fuse;
+use crate::graph::{Activation, Binary, Filter, Graph, Op, Shape, TensorId, Unary, volume};
+
+/// Below, at and between the vector widths, and beyond one panel.
+const CHANNELS: [usize; 10] = [1, 3, 4, 7, 8, 16, 21, 42, 64, 97];
+
+/// Builds a graph from its input to its output and checks it. Returns how many nodes are left after fusing.
+#[track_caller]
+fn check(shape: Shape, build: impl FnOnce(&mut Graph, TensorId) -> TensorId) -> usize {
+    let mut graph = Graph::default();
+    let input = graph.add_tensor(shape, None);
+    graph.outputs = vec![build(&mut graph, input)];
+    let values: Vec<_> = noise(volume(shape), 3).iter().map(|value| value * 4.0).collect();
+    assert_matches_reference(&graph, &values, 1e-4);
+    fuse(graph).nodes.len()
+}
+
+fn activations(channels: usize) -> [Activation; 4] {
+    [Activation::None, Activation::Relu, Activation::Prelu(noise(channels, 4)), Activation::HardSwish]
+}
+
+fn filter(size: usize, stride: usize, depth: usize, channels: usize) -> Filter {
+    let (weights, bias) = (noise(size * size * depth * channels, 5), noise(channels, 6));
+    Filter { size, stride, weights, bias, activation: Activation::None }
+}
+
+fn pointwise(graph: &mut Graph, input: TensorId, channels: usize) -> TensorId {
+    let [_, height, width, depth] = graph.shape(input);
+    graph.add_node(Op::Conv(filter(1, 1, depth, channels)), &[input], [1, height, width, channels])
+}
+
+fn activated(graph: &mut Graph, input: TensorId, activation: Activation) -> TensorId {
+    graph.add_node(Op::Activate(activation), &[input], graph.shape(input))
+}
+
+#[test]
+fn conv() {
+    for channels in CHANNELS {
+        for (size, stride, depth) in [(1, 1, 1), (1, 1, 8), (1, 1, 19), (2, 2, 16), (2, 1, 5), (3, 2, 3), (5, 2, 3)] {
+            for activation in activations(channels) {
+                let nodes = check([1, 9, 13, depth], |graph, input| {
+                    let shape = [1, (9 - size) / stride + 1, (13 - size) / stride + 1, channels];
+                    let conv = graph.add_node(Op::Conv(filter(size, stride, depth, channels)), &[input], shape);
+                    activated(graph, conv, activation)
+                });
+                assert_eq!(nodes, 1);
+            }
+        }
+    }
+}
+
+#[test]
+fn conv_with_a_padded_residual() {
+    for (depth, channels) in [(3, 3), (3, 7), (16, 16), (16, 32), (24, 28), (36, 42), (88, 97)] {
+        let nodes = check([1, 5, 11, depth], |graph, input| {
+            let conv = pointwise(graph, input, channels);
+            let padded = graph.add_node(Op::Pad { before: [0, 0] }, &[input], graph.shape(conv));
+            let sum = graph.add_node(Op::Binary(Binary::Add, Activation::None), &[padded, conv], graph.shape(conv));
+            activated(graph, sum, Activation::Prelu(noise(channels, 7)))
+        });
+        assert_eq!(nodes, 1);
+    }
+}
+
+#[test]
+fn a_result_with_two_readers_is_not_fused_away() {
+    let nodes = check([1, 4, 4, 8], |graph, input| {
+        let conv = pointwise(graph, input, 8);
+        let relu = activated(graph, conv, Activation::Relu);
+        graph.add_node(Op::Binary(Binary::Add, Activation::None), &[conv, relu], [1, 4, 4, 8])
+    });
+    assert_eq!(nodes, 3);
+}
+
+#[test]
+fn depthwise_with_its_own_and_with_explicit_padding() {
+    for (channels, width) in CHANNELS.into_iter().flat_map(|channels| [1, 2, 7, 19, 32].map(|width| (channels, width)))
+    {
+        for (size, stride) in [(3, 1), (3, 2), (5, 1), (5, 2)] {
+            let shape = [1, 6usize.div_ceil(stride), usize::div_ceil(width, stride), channels];
+            let depthwise = |before| Op::Depthwise { filter: filter(size, stride, 1, channels), before };
+            check([1, 6, width, channels], |graph, input| graph.add_node(depthwise([0, 1]), &[input], shape));
+            let nodes = check([1, 6, width, channels], |graph, input| {
+                let padded_shape = [1, 6 + size - 1, width + size - 1, channels];
+                let padded = graph.add_node(Op::Pad { before: [size / 2; 2] }, &[input], padded_shape);
+                let filtered = graph.add_node(depthwise([0, 0]), &[padded], shape);
+                activated(graph, filtered, Activation::Prelu(noise(channels, 8)))
+            });
+            assert_eq!(nodes, 1);
+        }
+    }
+}
+
+#[test]
+fn pooling_resizing_and_padding() {
+    for channels in CHANNELS {
+        let shape = [1, 6, 10, channels];
+        check(shape, |graph, input| graph.add_node(Op::MaxPool, &[input], [1, 3, 5, channels]));
+        check(shape, |graph, input| graph.add_node(Op::Resize, &[input], [1, 12, 23, channels]));
+        check(shape, |graph, input| graph.add_node(Op::Pad { before: [1, 2] }, &[input], [1, 9, 13, channels]));
+        check(shape, |graph, input| graph.add_node(Op::Pad { before: [1, 2] }, &[input], [1, 7, 12, channels + 3]));
+        check(shape, |graph, input| {
+            let large = graph.add_node(Op::Resize, &[input], [1, 12, 20, channels]);
+            pointwise(graph, large, 5)
+        });
+    }
+}
+
+#[test]
+fn single_values() {
+    for channels in CHANNELS {
+        let shape = [1, 3, 5, channels];
+        for activation in activations(channels) {
+            check(shape, |graph, input| activated(graph, input, activation));
+        }
+        check(shape, |graph, input| graph.add_node(Op::Unary(Unary::Neg), &[input], shape));
+        for op in [Unary::Sqrt, Unary::Rsqrt] {
+            check(shape, |graph, input| {
+                let square = graph.add_node(Op::Binary(Binary::Mul, Activation::None), &[input, input], shape);
+                graph.add_node(Op::Unary(op), &[square], shape)
+            });
+        }
+        for gain in [1.0, 100.0] {
+            check(shape, |graph, input| {
+                let gain = graph.add_tensor([1; 4], Some(vec![gain]));
+                let logits = graph.add_node(Op::Binary(Binary::Mul, Activation::None), &[input, gain], shape);
+                graph.add_node(Op::Unary(Unary::Logistic), &[logits], shape)
+            });
+        }
+    }
+}
+
+#[test]
+fn pairs_with_every_broadcast() {
+    for channels in CHANNELS {
+        let shape = [1, 3, 5, channels];
+        let (by_pixel, by_channel) = ([1, 3, 5, 1], [1, 1, 1, channels]);
+        let pairs = [(shape, shape), (shape, by_pixel), (shape, by_channel), ([1; 4], shape), (by_pixel, by_channel)];
+        for op in [Binary::Add, Binary::Sub, Binary::Mul, Binary::Div, Binary::SquaredDifference] {
+            for ((first, second), activation) in pairs.into_iter().zip(activations(channels).into_iter().cycle()) {
+                check(first, |graph, input| {
+                    let other = graph.add_tensor(second, Some(noise(volume(second), 9)));
+                    graph.add_node(Op::Binary(op, activation), &[input, other], shape)
+                });
+            }
+        }
+    }
+}
+
+#[test]
+fn sums_and_reordering() {
+    for channels in CHANNELS {
+        let shape = [1, 3, 37, channels];
+        let sums =
+            [(111, channels, [1, 1, 1, channels]), (37, channels, [1, 3, 1, channels]), (channels, 1, [1, 3, 37, 1])];
+        for (count, stride, sums) in sums {
+            check(shape, |graph, input| graph.add_node(Op::Sum { count, stride, scale: 0.25 }, &[input], sums));
+        }
+        let backward = (0..volume(shape) as u32).rev().collect();
+        check(shape, |graph, input| {
+            let reversed = graph.add_node(Op::Gather(backward), &[input], shape);
+            graph.add_node(Op::Concat, &[input, reversed], [1, 6, 37, channels])
+        });
+    }
+}
