@@ -2,7 +2,7 @@
 
 use super::activate;
 use crate::graph::{Filter, Shape};
-use crate::simd::{Simd, Vectorized, vector_starts};
+use crate::simd::{Simd, Vectorized, load_strided, store_strided, vector_starts};
 
 pub(super) struct Depthwise {
     pub(super) filter: Filter,
@@ -45,9 +45,7 @@ impl Depthwise {
                         for channel in vector_starts(channels, S::LANES) {
                             let mut sums = self.sums::<S, SIZE, STRIDE, PIXELS, COLUMNS>(simd, input, [y, x, channel]);
                             activate(simd, &self.filter.activation, channel, &mut sums);
-                            for p in 0..PIXELS {
-                                simd.store(sums[p], &mut tile[p * channels + channel..]);
-                            }
+                            store_strided(simd, sums, &mut tile[channel..], channels);
                         }
                     }
                 }
@@ -82,10 +80,11 @@ impl Depthwise {
                 }
                 start = start.wrapping_add(channels);
             }
+            let weights = &self.filter.weights[ky * SIZE * channels + channel..];
+            let weights = load_strided::<S, SIZE>(simd, weights, channels);
             for kx in 0..SIZE {
-                let weight = simd.load(&self.filter.weights[(ky * SIZE + kx) * channels + channel..]);
                 for p in 0..PIXELS {
-                    sums[p] = simd.mul_add(columns[p * STRIDE + kx], weight, sums[p]);
+                    sums[p] = simd.mul_add(columns[p * STRIDE + kx], weights[kx], sums[p]);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::activate;
 use crate::graph::{Activation, Binary, Unary};
-use crate::simd::{Simd, Vectorized, vector_starts};
+use crate::simd::{Simd, Vectorized, load_strided, pieces, store_strided, vector_starts};
 
 pub(super) struct Activate {
     pub(super) activation: Activation,
@@ -68,29 +68,52 @@ pub(super) struct Operand {
 
 impl Operand {
     #[inline(always)]
-    fn load<S: Simd>(self, simd: S, values: &[f32], row: usize, column: usize) -> S::Vector {
-        let start = row * self.row_stride;
-        if self.is_splat { simd.splat(values[start]) } else { simd.load(&values[start + column..]) }
+    fn load<S: Simd, const N: usize>(self, simd: S, values: &[f32], row: usize, column: usize) -> [S::Vector; N] {
+        let values = &values[row * self.row_stride..];
+        if !self.is_splat {
+            return load_strided(simd, &values[column..], self.row_stride);
+        }
+        let mut vectors = [simd.splat(0.0); N];
+        for (vector, value) in vectors.iter_mut().zip(pieces::<N>(values, self.row_stride, 1)) {
+            *vector = simd.splat(value[0]);
+        }
+        vectors
     }
 }
 
 impl Vectorized for Combine {
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, first: &[f32], second: &[f32], output: &mut [f32]) {
-        for (row, output) in output.chunks_exact_mut(self.columns).enumerate() {
-            for column in vector_starts(self.columns, S::LANES) {
-                let a = self.operands[0].load(simd, first, row, column);
-                let b = self.operands[1].load(simd, second, row, column);
-                let mut result = [match self.op {
+        const ROWS_AT_ONCE: usize = 4;
+        let rows = output.len() / self.columns;
+        let rest = rows - rows % ROWS_AT_ONCE;
+        for row in (0..rest).step_by(ROWS_AT_ONCE) {
+            self.rows::<S, ROWS_AT_ONCE>(simd, [first, second], row, output);
+        }
+        for row in rest..rows {
+            self.rows::<S, 1>(simd, [first, second], row, output);
+        }
+    }
+}
+
+impl Combine {
+    #[inline(always)]
+    fn rows<S: Simd, const N: usize>(&self, simd: S, inputs: [&[f32]; 2], row: usize, output: &mut [f32]) {
+        for column in vector_starts(self.columns, S::LANES) {
+            let mut results = self.operands[0].load::<S, N>(simd, inputs[0], row, column);
+            let others = self.operands[1].load::<S, N>(simd, inputs[1], row, column);
+            for nth in 0..N {
+                let (a, b) = (results[nth], others[nth]);
+                results[nth] = match self.op {
                     Binary::Add => simd.add(a, b),
                     Binary::Sub => simd.sub(a, b),
                     Binary::Mul => simd.mul(a, b),
                     Binary::Div => simd.div(a, b),
                     Binary::SquaredDifference => simd.mul(simd.sub(a, b), simd.sub(a, b)),
-                }];
-                activate(simd, &self.activation, column, &mut result);
-                simd.store(result[0], &mut output[column..]);
+                };
             }
+            activate(simd, &self.activation, column, &mut results);
+            store_strided(simd, results, &mut output[row * self.columns + column..], self.columns);
         }
     }
 }

@@ -56,15 +56,10 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
 }
 
 fn combine(op: Binary, activation: Activation, inputs: &[Shape], output: Shape, widest: Level) -> Box<dyn Kernel> {
-    // Where channels make no difference, the whole tensor is one long row.
-    let is_flat = !matches!(activation, Activation::Prelu(_))
-        && inputs.iter().all(|&input| input == output || volume(input) == 1);
-    let columns = if is_flat { volume(output) } else { output[3] };
-    let operands = [0, 1].map(|nth| {
-        let shape = inputs[nth];
-        let own_columns = if is_flat { volume(shape) } else { shape[3] };
-        let row_stride = if volume(shape) == own_columns { 0 } else { own_columns };
-        elementwise::Operand { row_stride, is_splat: own_columns == 1 }
+    let columns = output[3];
+    let operands = [inputs[0], inputs[1]].map(|shape| elementwise::Operand {
+        row_stride: if volume(shape) == shape[3] { 0 } else { shape[3] },
+        is_splat: shape[3] == 1,
     });
     vectorized(widest.fitting(columns), elementwise::Combine { op, activation, columns, operands })
 }

@@ -1,6 +1,8 @@
 //! Vectors of floats, in the widest form that the processor is found to have at run time.
 
 mod portable;
+#[allow(unsafe_code)]
+mod strided;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod x86;
@@ -9,6 +11,7 @@ use std::env;
 use std::sync::LazyLock;
 
 use portable::Portable;
+pub(crate) use strided::{load_strided, pieces, store_strided};
 
 /// An instruction set. Holding a value proves that the processor has it.
 pub(crate) trait Simd: Copy {

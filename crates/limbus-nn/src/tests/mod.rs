@@ -73,7 +73,8 @@ fn sessions_have_the_documented_sizes() {
 /// LiteRT's sums of the magnitudes in each model's first two outputs, weighted by place so that order counts.
 #[test]
 fn outputs_agree_with_litert() {
-    let expected: [&[f64]; 5] = [&[7.77884e5, 2.19976e4], &[1.08026e6, 8.34947e4], &[5.45293e5, 1.66496e1], &[3.23996e1], &[5.88047e3]];
+    let expected: [&[f64]; 5] =
+        [&[7.77884e5, 2.19976e4], &[1.08026e6, 8.34947e4], &[5.45293e5, 1.66496e1], &[3.23996e1], &[5.88047e3]];
     for (&model, expected) in Model::ALL.iter().zip(expected) {
         let mut session = Session::new(model);
         for (index, value) in session.input().iter_mut().enumerate() {
