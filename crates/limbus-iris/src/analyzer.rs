@@ -121,8 +121,10 @@ fn roll(right: &Eye, left: &Eye) -> Roll {
     Roll::new((-line.y).atan2(line.x).to_degrees(), error.atan2(line.length()).to_degrees())
 }
 
-/// A lone eye in a view of both is labeled only when it is well into one half.
+/// A lone eye in a view of both is labeled only when it is well into one half and does not look like the other eye,
+/// which a head far to one side would put there.
 fn side_by_place(eye: &Eye, width: u32) -> Option<Side> {
     let from_middle = eye.iris.x / f64::from(width) - 0.5;
-    (from_middle.abs() > 0.12).then_some(if from_middle < 0.0 { Side::Right } else { Side::Left })
+    let looks_wrong = eye.measurements.rightness * from_middle.signum() > 0.2;
+    (from_middle.abs() > 0.12 && !looks_wrong).then_some(if from_middle < 0.0 { Side::Right } else { Side::Left })
 }

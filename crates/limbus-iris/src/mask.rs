@@ -102,7 +102,7 @@ impl Mask {
             return;
         };
         let contrast = (middle - eye.pupil.level).max(1.0);
-        let bright = (high + (2.0 * (high - middle)).max(0.6 * contrast)).min(250.0) as u8;
+        let bright = (high + (3.0 * (high - middle)).max(0.8 * contrast)).min(250.0) as u8;
         let dark = (low - (middle - low)).min(middle - 0.55 * contrast).max(eye.pupil.level + 0.15 * contrast) as u8;
         let deep = (1.5 * grooves.quantile(0.97).unwrap_or(0.0)).max(0.12 * contrast) as u8;
 

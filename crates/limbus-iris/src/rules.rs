@@ -111,8 +111,8 @@ impl Default for IrisRules {
 
 fn distance<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
     match f64::deserialize(deserializer)? {
-        distance @ 0.0..=0.45 => Ok(distance),
-        other => Err(D::Error::custom(format!("{other} is not from 0 to 0.45; different eyes lie near 0.5"))),
+        distance @ 0.0..=0.4 => Ok(distance),
+        other => Err(D::Error::custom(format!("{other} is not from 0 to 0.4; different eyes lie around 0.44"))),
     }
 }
 

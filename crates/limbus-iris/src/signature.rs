@@ -63,7 +63,7 @@ impl Signature {
         Self { signs }
     }
 
-    /// The share of the texture that disagrees, at the best roll: near 0 for one eye, and near 0.5 for two.
+    /// The share of the texture that disagrees, at the best roll: near 0 for one eye, and around 0.44 for two.
     /// `None` when too little of the iris shows in both.
     pub fn distance(&self, other: &Self) -> Option<f64> {
         let at_shift = |shift: usize| {

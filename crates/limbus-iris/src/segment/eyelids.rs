@@ -5,7 +5,7 @@ use limbus_imaging::Point;
 use super::outline::Outline;
 use super::pupil::Pupil;
 use crate::pyramid::Pyramid;
-use crate::stats::{peak, quantile, ramp, vertex, vote};
+use crate::stats::{peak, quantile, vertex, vote};
 
 /// Rows of the working grid in one iris radius. Columns are twice as far apart.
 const PER_RADIUS: f32 = 32.0;
@@ -95,7 +95,7 @@ impl Grid {
         let cell = |column: usize, row: usize| {
             let x = iris.x + 2.0 * unit * (column as f32 - HALF_COLUMNS as f32);
             let y = iris.y + unit * (row as f32 - HALF_ROWS as f32);
-            let (inner, outer) = (pupil.outline.offset(x, y).0, iris.r - iris.center_distance(x, y));
+            let (inner, outer) = (pupil.outline.offset(x, y).0, -iris.offset(x, y).0);
             let zone = match (inner / unit, outer / unit) {
                 (..-2.5, _) => Zone::Pupil,
                 (2.5.., 2.0..) => Zone::Iris,
@@ -131,7 +131,7 @@ struct Evidence {
 fn evidence(grid: &Grid, column: &[Cell; ROWS], pupil: &Pupil, outward: f32) -> Evidence {
     let cell = |row: usize| column[if outward > 0.0 { row } else { ROWS - 1 - row }];
     let mut evidence = Evidence { over_iris: [0.0; _], beside: [0.0; _], covered: [0.0; _] };
-    let knee = 0.2 * pupil.contrast;
+    let knee = 0.45 * pupil.contrast;
     let usual = 1.5 * grid.texture + 0.1 * pupil.contrast;
     let mut covered = 0.0;
     for row in (2..ROWS - 2).rev() {
@@ -170,9 +170,10 @@ fn best_lid(grid: &Grid, pupil: &Pupil, iris: Outline, outward: f32) -> Lid {
                 sums[sum].iter_mut().zip(&terms[first..][..HEIGHTS]).for_each(|(sum, term)| *sum += term);
             }
         }
-        let odd = 8.0 * tilt * tilt + 40.0 * (bend - usual_bend).powi(2);
+        let odd = 12.0 * tilt * tilt + 80.0 * (bend - usual_bend).powi(2);
         std::array::from_fn::<_, HEIGHTS, _>(|at| {
-            sums[0][at].abs() + cover_weight * sums[1][at] + 0.7 * (sums[2][at].abs() + sums[3][at].abs()) - odd
+            // A lid may be darker or brighter than the eye, so long as it is the same all along.
+            sums[0][at].abs() + cover_weight * sums[1][at] + 0.8 * (sums[2][at].abs() + sums[3][at].abs()) - odd
         })
     };
     let best_of = |shapes: &mut dyn Iterator<Item = (f32, f32)>| {
@@ -188,7 +189,7 @@ fn best_lid(grid: &Grid, pupil: &Pupil, iris: Outline, outward: f32) -> Lid {
     let (at, top) = peak(scores);
     let between = vertex(scores[at.saturating_sub(1)], top, scores[(at + 1).min(HEIGHTS - 1)]);
     let height = (LOWEST + at as f32 + between) / PER_RADIUS * iris.r;
-    let _ = ramp;
+
     Lid { center: (iris.x, iris.y), height: outward * height, tilt: outward * tilt, bend: -outward * bend / iris.r }
 }
 

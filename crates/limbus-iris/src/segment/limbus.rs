@@ -4,7 +4,7 @@ use super::eyelids::Eyelids;
 use super::outline::{EdgePoint, Outline, Prior};
 use super::pupil::Pupil;
 use crate::pyramid::{Pyramid, directions};
-use crate::stats::{peak, ramp, vertex, vote};
+use crate::stats::{peak, quantile_of, ramp, vertex, vote};
 
 /// Radii grow by this share from sample to sample, so that every size of iris is seen alike.
 const GROWTH: f32 = 0.025;
@@ -18,11 +18,16 @@ const PAD: usize = 12;
 const FLANK: usize = 3;
 const RAYS: usize = 96;
 
-#[derive(Clone, Copy)]
+const FINE_RAYS: usize = 144;
+/// The vote of a ray that has left the frame: less than a true edge gets, so that it neither attracts nor repels.
+const UNSEEN: f32 = 0.25;
+
 pub(super) struct Limbus {
-    pub(super) outline: Outline,
-    /// 0 to 1: how steadily the picture brightens across it, on both sides.
-    pub(super) score: f32,
+    pub(super) circle: Outline,
+    /// Present when enough of the top and bottom shows.
+    pub(super) ellipse: Option<Outline>,
+    /// The share of the uncovered boundary that has an edge right on it.
+    pub(super) support: f32,
 }
 
 /// How much a direction is trusted before the lids are known: lids hide the top most.
@@ -36,6 +41,13 @@ struct Spoke {
     votes: [f32; RADII + 2 * PAD],
     /// How many of its samples lie in the frame.
     reach: usize,
+}
+
+/// The shape to expect of the iris, at radius 1. A slightly oval pupil is natural, but a plainly oval one is seen
+/// askew or through stretched pixels, and then so is the iris.
+fn expected_shape(pupil: Outline) -> Outline {
+    let share = ramp(pupil.roundness(), 0.93, 0.84) / pupil.r;
+    Outline { r: 1.0, wide: share * pupil.wide, skew: share * pupil.skew, ..pupil }
 }
 
 fn spokes(pyramid: &Pyramid, pupil: &Pupil) -> Vec<Spoke> {
@@ -52,15 +64,17 @@ fn spokes(pyramid: &Pyramid, pupil: &Pupil) -> Vec<Spoke> {
         let weight = trust(direction);
         let mut spoke = (weight > 0.0).then_some(Spoke { direction, votes: [0.0; _], reach: 0 })?;
         for ray in [a, b] {
-            let clear_of_pupil = 1.1 * center.radius_toward(ray);
+            let stretch = expected_shape(center).radius_toward(ray);
+            let clear_of_pupil = 1.1 * center.radius_toward(ray) / stretch;
+            let ray = (stretch * ray.0, stretch * ray.1);
             let profile = rings.map(|(radius, plane)| match radius < clear_of_pupil {
                 true => f32::NAN,
                 false => plane.at(center.x + radius * ray.0, center.y + radius * ray.1),
             });
             spoke.reach = profile.iter().rposition(|value| value.is_finite()).unwrap_or(0).saturating_sub(2 * FLANK);
-            for (sum, around) in spoke.votes.iter_mut().zip(profile.windows(2 * FLANK + 1)) {
+            for (at, (sum, around)) in spoke.votes.iter_mut().zip(profile.windows(2 * FLANK + 1)).enumerate() {
                 let rise = around[FLANK + 1..].iter().sum::<f32>() - around[..FLANK].iter().sum::<f32>();
-                *sum += 0.5 * weight * vote(rise, knee);
+                *sum += 0.5 * weight * if at > spoke.reach { UNSEEN } else { vote(rise, knee) };
             }
         }
         Some(spoke)
@@ -68,8 +82,8 @@ fn spokes(pyramid: &Pyramid, pupil: &Pupil) -> Vec<Spoke> {
     rays.as_chunks().0.iter().filter_map(spoke).collect()
 }
 
-/// Tries every circle around the pupil.
-pub(super) fn search(pyramid: &Pyramid, pupil: &Pupil) -> Limbus {
+/// Tries every circle around the pupil. Also says, from 0 to 1, how steadily the picture brightens across the best.
+pub(super) fn search(pyramid: &Pyramid, pupil: &Pupil) -> (Outline, f32) {
     let spokes = spokes(pyramid, pupil);
     let full = spokes.iter().map(|spoke| trust(spoke.direction)).sum::<f32>() / 2.0;
     let radius = |at: usize| pupil.outline.r * FIRST_RADIUS * (GROWTH * at as f32).exp();
@@ -78,10 +92,10 @@ pub(super) fn search(pyramid: &Pyramid, pupil: &Pupil) -> Limbus {
     };
     let usual: [f32; RADII] = std::array::from_fn(|at| {
         let dilation = pupil.outline.r / radius(at);
-        0.6 + 0.4 * ramp(dilation, 0.8, 0.6).min(ramp(dilation, 0.14, 0.22))
+        0.5 + 0.5 * ramp(dilation, 0.8, 0.6).min(ramp(dilation, 0.14, 0.22))
     });
 
-    let mut best = (f32::MIN, (0, 0), 0, [0.0; 2]);
+    let mut best = (f32::MIN, (0, 0), 0);
     for shift in (-SHIFT..=SHIFT).flat_map(|x| (-SHIFT * 3 / 4..=SHIFT * 3 / 4).map(move |y| (x, y))) {
         let mut sides = [[0.0; RADII]; 2];
         for spoke in &spokes {
@@ -92,22 +106,25 @@ pub(super) fn search(pyramid: &Pyramid, pupil: &Pupil) -> Limbus {
         let both = |at: usize| sides[0][at] + sides[1][at] + sides[0][at].min(sides[1][at]);
         let (at, total) = peak((0..RADII).map(|at| both(at) * usual[at]));
         if total * centered > best.0 {
-            best = (total * centered, shift, at, [sides[0][at], sides[1][at]]);
+            best = (total * centered, shift, at);
         }
     }
 
-    let (_, shift, at, sums) = best;
-    let mut seen = [0.0; 2];
+    let (_, shift, at) = best;
+    let (mut sums, mut seen) = ([0.0; 2], [0.0; 2]);
     for spoke in spokes.iter().filter(|spoke| start(spoke, shift) + at <= spoke.reach) {
-        seen[usize::from(spoke.direction.0 > 0.0)] += trust(spoke.direction);
+        let side = usize::from(spoke.direction.0 > 0.0);
+        sums[side] += spoke.votes[start(spoke, shift) + at];
+        seen[side] += trust(spoke.direction);
     }
     // A side that is out of the frame says nothing against the circle.
     let sides = [0, 1].map(|side| (seen[side] > 0.3 * full).then(|| sums[side] / seen[side]));
     let weaker = sides.into_iter().flatten().reduce(f32::min).unwrap_or(0.0);
     let overall = (sums[0] + sums[1]) / (seen[0] + seen[1]).max(full);
-    let (r, center) = (radius(at), pupil.outline);
-    let outline = Outline::round(center.x + shift.0 as f32 * GROWTH * r, center.y + shift.1 as f32 * GROWTH * r, r);
-    Limbus { outline, score: (0.6 * overall + 0.4 * weaker).max(0.0) }
+    let (r, shape) = (radius(at), expected_shape(pupil.outline));
+    let (x, y) = (shape.x + shift.0 as f32 * GROWTH * r, shape.y + shift.1 as f32 * GROWTH * r);
+    let outline = Outline { x, y, r, wide: shape.wide * r, skew: shape.skew * r };
+    (outline, 0.6 * overall + 0.4 * weaker)
 }
 
 /// The steepest rise near the outline on each ray that the lids leave free.
@@ -115,13 +132,12 @@ fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) 
     const SAMPLES: usize = 29;
     const SLOPE: [f32; 9] = [-0.10, -0.25, -0.38, -0.27, 0.0, 0.27, 0.38, 0.25, 0.10];
     const SLOPES: usize = SAMPLES - SLOPE.len() + 1;
-    const RAYS: usize = 144;
     let step = 0.0125 * iris.r;
     let plane = pyramid.level(1.7 * step);
-    let rays: Vec<_> = directions(RAYS).collect();
+    let rays: Vec<_> = directions(FINE_RAYS).collect();
     let slopes = rays.iter().map(|&direction| {
         let (x, y) = iris.point(direction, 0.0);
-        if lids.clearance(x, y) < 0.04 * iris.r {
+        if !uncovered(pyramid, lids, iris, direction) {
             return None;
         }
         let profile: [f32; SAMPLES] = std::array::from_fn(|at| {
@@ -136,7 +152,7 @@ fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) 
     let point = |ray: usize| {
         slopes[ray]?;
         let mut pooled = [0.0; SLOPES];
-        for neighbor in (0..5).filter_map(|n| slopes[(ray + RAYS + n - 2) % RAYS].as_ref()) {
+        for neighbor in (0..5).filter_map(|n| slopes[(ray + FINE_RAYS + n - 2) % FINE_RAYS].as_ref()) {
             pooled.iter_mut().zip(neighbor).for_each(|(sum, slope)| *sum += slope / 5.0);
         }
         let nearness = |at: usize| 1.0 - 0.5 * (at as f32 / (SLOPES / 2) as f32 - 1.0).powi(2);
@@ -148,23 +164,30 @@ fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) 
             EdgePoint { x, y, weight: ramp(strength, 0.0, 0.2) }
         })
     };
-    (0..RAYS).filter_map(point).collect()
+    (0..FINE_RAYS).filter_map(point).collect()
 }
 
-/// The circle to a fraction of a pixel, and the ellipse if enough of the boundary shows.
-pub(super) fn refine(pyramid: &Pyramid, pupil: &Pupil, rough: Outline, lids: &Eyelids) -> (Outline, Option<Outline>) {
+fn uncovered(pyramid: &Pyramid, lids: &Eyelids, iris: Outline, direction: (f32, f32)) -> bool {
+    let ((x, y), beyond) = (iris.point(direction, 0.0), iris.point(direction, 0.07 * iris.r));
+    lids.clearance(x, y) > 0.04 * iris.r && pyramid.level(1.0).at(beyond.0, beyond.1).is_finite()
+}
+
+/// The boundary to a fraction of a pixel.
+pub(super) fn refine(pyramid: &Pyramid, pupil: &Pupil, rough: Outline, lids: &Eyelids) -> Limbus {
     let points = edge_points(pyramid, pupil, rough, lids);
-    let center = (pupil.outline.x, pupil.outline.y);
-    let first = rough.fitted(&points, 0.1 * rough.r, Prior { center, center_pull: (0.3, 2.0), ..Prior::CIRCLE });
+    let expected = Outline { x: pupil.outline.x, y: pupil.outline.y, ..rough };
+    let prior = |doubt: f32| Prior { expected, center_pull: (0.3 * doubt, 1.5 * doubt), shape_pull: 10.0 };
+    let first = rough.fitted(&points, 0.1 * rough.r, prior(1.0));
     // The cleaner the edge, the less the pupil's position is needed to steady the fit.
     let misses = points.iter().map(|point| first.offset(point.x, point.y).0.abs() / first.r);
-    let doubt = (crate::stats::quantile_of(misses, 0.6).unwrap_or(1.0) / 0.012).powi(2).min(4.0);
-    let prior = Prior { center, center_pull: (0.3 * doubt, 2.0 * doubt), ..Prior::CIRCLE };
-    let circle = first.fitted(&points, 0.06 * rough.r, prior);
+    let doubt = (quantile_of(misses, 0.6).unwrap_or(1.0) / 0.012).powi(2).min(4.0);
+    let fit = first.fitted(&points, 0.06 * rough.r, prior(doubt));
+    let circle = Outline::round(fit.x, fit.y, fit.r);
 
-    let ellipse = circle.fitted(&points, 0.12 * rough.r, Prior { center, center_pull: (0.0, 0.5), round_pull: 0.3 });
-    let upright =
-        points.iter().filter(|point| (point.y - ellipse.y).abs() > 0.8 * ellipse.center_distance(point.x, point.y));
-    let pinned = ellipse.support(&upright.copied().collect::<Vec<_>>(), 0.04 * rough.r) > 16.0;
-    (circle, pinned.then_some(ellipse))
+    let ellipse = fit.fitted(&points, 0.12 * rough.r, Prior { expected, center_pull: (0.0, 0.5), shape_pull: 0.3 });
+    let steep = |point: &&EdgePoint| (point.y - ellipse.y).abs() > 0.8 * ellipse.center_distance(point.x, point.y);
+    let pinned = ellipse.support(&points.iter().filter(steep).copied().collect::<Vec<_>>(), 0.04 * rough.r) > 16.0;
+    let open = directions(FINE_RAYS).filter(|&direction| uncovered(pyramid, lids, rough, direction)).count();
+    let support = ellipse.support(&points, 0.05 * rough.r) / open.max(FINE_RAYS / 4) as f32;
+    Limbus { circle, ellipse: pinned.then_some(ellipse), support }
 }

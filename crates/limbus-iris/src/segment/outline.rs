@@ -24,16 +24,14 @@ pub(crate) struct EdgePoint {
 /// What a fit falls back on where the points say little. Each pull counts as that many points.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Prior {
-    pub(crate) center: (f32, f32),
+    pub(crate) expected: Outline,
     pub(crate) center_pull: (f32, f32),
-    pub(crate) round_pull: f32,
+    pub(crate) shape_pull: f32,
 }
 
 impl Prior {
-    pub(crate) const CIRCLE: Self = Self::round(1e6);
-
-    pub(crate) const fn round(round_pull: f32) -> Self {
-        Self { center: (0.0, 0.0), center_pull: (0.0, 0.0), round_pull }
+    pub(crate) fn round(shape_pull: f32) -> Self {
+        Self { shape_pull, ..Self::default() }
     }
 }
 
@@ -114,8 +112,10 @@ impl Outline {
                     equation.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * factor * term);
                 }
             }
-            let pulls = [prior.center_pull.0, prior.center_pull.1, 0.0, prior.round_pull, prior.round_pull];
-            let wishes = [prior.center.0 - self.x, prior.center.1 - self.y, 0.0, -self.wide, -self.skew];
+            let Prior { expected, center_pull, shape_pull } = prior;
+            let pulls = [center_pull.0, center_pull.1, 0.0, shape_pull, shape_pull];
+            let wishes =
+                [expected.x - self.x, expected.y - self.y, 0.0, expected.wide - self.wide, expected.skew - self.skew];
             for (index, equation) in system.iter_mut().enumerate() {
                 equation[index] += pulls[index] + DAMPING;
                 equation[5] += pulls[index] * wishes[index];

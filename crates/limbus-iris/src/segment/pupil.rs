@@ -1,5 +1,6 @@
 //! The pupil's boundary: first roughly, to tell pupils from other dark spots, then to a fraction of a pixel.
 
+use super::eyelids::Eyelids;
 use super::outline::{EdgePoint, Outline, Prior};
 use crate::pyramid::{Pyramid, directions};
 use crate::stats::{mean, peak, quantile_of, ramp, vertex};
@@ -28,12 +29,14 @@ fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
     const RAYS: usize = 32;
     const SAMPLES: usize = 22;
     let reach = |sample: f32| guess.r * (0.35 + sample / 16.0);
-    let plane = pyramid.level(guess.r / 10.0);
+    let plane = pyramid.level(guess.r / 14.0);
     let along = |(x, y): (f32, f32), radius: f32| (guess.x + radius * x, guess.y + radius * y);
     let profiles: Vec<[f32; SAMPLES]> = directions(RAYS)
         .map(|direction| std::array::from_fn(|at| along(direction, reach(at as f32))).map(|(x, y)| plane.at(x, y)))
         .collect();
-    let level = quantile_of(profiles.iter().flat_map(|profile| [profile[2], profile[5], profile[7]]), 0.3)?;
+    // Highlights can fill much of a small pupil, so each ray speaks through its darkest sample.
+    let level =
+        quantile_of(profiles.iter().map(|profile| profile[1..10].iter().copied().fold(f32::NAN, f32::min)), 0.5)?;
     let contrast = quantile_of(profiles.iter().map(|profile| profile[15]), 0.55)? - level;
     if contrast < 2.5 {
         return None;
@@ -63,7 +66,13 @@ fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
     let near = |circle: &Outline| {
         (0.6..1.6).contains(&(circle.r / guess.r)) && circle.center_distance(guess.x, guess.y) < 0.7 * guess.r
     };
-    let outline = Outline::consensus(&points, tolerance, near)?.fitted(&points, 1.5 * tolerance, Prior::round(1.5));
+    let circle = Outline::consensus(&points, tolerance, near)?;
+    let round = circle.fitted(&points, 1.5 * tolerance, Prior::round(1.5));
+    // A circle hugs just one end of a truly oval pupil, so an oval is also fitted, from a wide tolerance down.
+    let oval =
+        [5.0, 2.5, 1.2].iter().fold(circle, |oval, wide| oval.fitted(&points, wide * tolerance, Prior::round(0.3)));
+    let plainly_oval = oval.support(&points, tolerance) > round.support(&points, tolerance) + 1.5;
+    let outline = if plainly_oval { oval } else { round };
     if !near(&outline) || outline.r < SMALLEST_RADIUS || outline.roundness() < 0.45 {
         return None;
     }
@@ -74,8 +83,8 @@ fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
         let points = directions(RAYS).map(move |direction| outline.point(direction, -depth * outline.r));
         points.map(|(x, y)| plane.at(x, y))
     };
-    let even = ring(0.2).chain(ring(0.35)).filter(|value| (value - level).abs() < 0.3 * contrast).count();
-    let evenness = ramp(even as f32 / (2 * in_frame) as f32, 0.2, 0.75);
+    let rim = ring(0.15).zip(ring(0.3)).map(|(outer, inner)| outer.min(inner));
+    let evenness = ramp(rim.filter(|value| value - level < 0.3 * contrast).count() as f32 / in_frame as f32, 0.2, 0.8);
     // An iris is a dark disc too, but it has something darker in its middle.
     let core = quantile_of(ring(0.7).chain(ring(0.85)), 0.25)?;
     let darkest = ramp((level - core) / contrast, 0.45, 0.15);
@@ -92,8 +101,32 @@ pub(crate) struct Crossing {
     pub(crate) spread: f32,
 }
 
+pub(super) struct PupilEdge {
+    pub(super) outline: Outline,
+    /// Those on or near the outline.
+    pub(super) crossings: Vec<Crossing>,
+    /// The share of the uncovered edge that lies right on the outline.
+    pub(super) support: f32,
+}
+
+pub(super) fn refine(pyramid: &Pyramid, pupil: Pupil, iris_radius: f32, lids: &Eyelids) -> PupilEdge {
+    let r = pupil.outline.r;
+    let uncovered = |(x, y): (f32, f32)| lids.clearance(x, y) > 0.02 * iris_radius;
+    let mut crossings = crossings(pyramid, &pupil, (0.085 * iris_radius).max(4.0).min(0.6 * r));
+    crossings.retain(|crossing| uncovered((crossing.point.x, crossing.point.y)));
+    let points: Vec<_> = crossings.iter().map(|crossing| crossing.point).collect();
+    let loose = pupil.outline.fitted(&points, 0.1 * r + 1.0, Prior::round(0.3));
+    let outline = loose.fitted(&points, 0.05 * r + 0.7, Prior::round(0.1));
+    crossings.retain(|crossing| outline.offset(crossing.point.x, crossing.point.y).0.abs() < 0.12 * r + 1.0);
+
+    let around = directions(FINE_RAYS).map(|direction| outline.point(direction, 0.0));
+    let open = around.filter(|&(x, y)| uncovered((x, y)) && pyramid.level(1.0).at(x, y).is_finite()).count();
+    let support = outline.support(&points, 0.04 * r + 0.4) / open.max(2 * FINE_RAYS / 3) as f32;
+    PupilEdge { outline, crossings, support }
+}
+
 /// The half-way crossings from pupil to iris, looked for within `reach` of the outline.
-pub(super) fn crossings(pyramid: &Pyramid, pupil: &Pupil, reach: f32) -> Vec<Crossing> {
+fn crossings(pyramid: &Pyramid, pupil: &Pupil, reach: f32) -> Vec<Crossing> {
     const SAMPLES: usize = 29;
     /// A blurred step climbs from 15 % to 55 % over this many standard deviations. The dark side has no texture.
     const CLIMB: f32 = 1.162;
@@ -108,8 +141,10 @@ pub(super) fn crossings(pyramid: &Pyramid, pupil: &Pupil, reach: f32) -> Vec<Cro
             let (x, y) = point(at as f32);
             0.5 * (plane.at(x - aside.0, y - aside.1) + plane.at(x + aside.0, y + aside.1))
         });
-        let (darkest, _) = peak(profile[..SAMPLES * 2 / 3].iter().map(|value| -value));
-        let inside = quantile_of(profile[..SAMPLES / 3].iter().copied(), 0.3)?.min(pupil.level + 0.25 * pupil.contrast);
+        let inside =
+            quantile_of(profile[..SAMPLES / 2].iter().copied(), 0.25)?.min(pupil.level + 0.25 * pupil.contrast);
+        // From the last dark sample on, so that a highlight just inside the edge is not taken for it.
+        let darkest = profile[..SAMPLES * 2 / 3].iter().rposition(|&value| value < inside + 0.15 * pupil.contrast)?;
         let rise = mean(&profile[SAMPLES - 7..]) - inside;
         if !(0.35..2.2).contains(&(rise / pupil.contrast)) {
             return None;
