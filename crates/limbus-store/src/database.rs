@@ -16,7 +16,7 @@ const APPLICATION_ID: u32 = 0x4C4D_4253;
 
 // An enrollment's `number` is the audit entry that saved it, and `exported` the entry that first exported it.
 //
-// SQLite keeps the start of a row in a shared page, and leaves stray copies when it rebalances those. A page of
+// SQLite keeps the start of a row in a shared page, which it journals and moves about with its neighbors. A page of
 // `padding` pushes all that must be erased into pages of the row's own, which `secure_delete` zeroes whole.
 const SCHEMA: &str = "
     CREATE TABLE audit (seq INTEGER PRIMARY KEY, entry TEXT NOT NULL, signature BLOB NOT NULL) STRICT;

@@ -1,5 +1,5 @@
 //! The keys, in the forms that `age` and `openssl` read.
-#![expect(deprecated, reason = "X25519 keys are the only kind that `age` before 1.3 makes and opens")]
+#![expect(deprecated, reason = "X25519 keys are the kind that every release of `age` opens")]
 
 use std::fmt;
 use std::path::Path;

@@ -138,6 +138,8 @@ fn purge_leaves_no_piece_of_a_package_or_reference_in_any_file() {
         (disk.windows(32).any(|window| window[0] != 0 && pieces.contains(window)), holds(&disk, b"Gone-"))
     };
     assert_eq!(traces(), (true, true));
+    let journal = fs::read(desk.path("store/store.sqlite-journal")).unwrap();
+    assert!(!journal.windows(32).any(|window| pieces.contains(window)), "saving copied a neighbor");
     assert_eq!(store.purge(Duration::ZERO, |_| {}).unwrap().erased, 40);
     assert_eq!(traces(), (false, false));
     assert_eq!(problems(&store), []);
