@@ -93,11 +93,11 @@ impl PracticeSource {
 /// How far the subject is from the well-placed position.
 fn displacement(stage: &Stage, index: u64) -> Point {
     let now = index.min(ARRIVES_AT) as f32;
-    let creeping = stage.room - stage.subject_width * mix(0.02, 0.07, now / LINGERS_UNTIL as f32);
+    let creeping = stage.room - stage.subject_width * mix(0.015, 0.05, now / LINGERS_UNTIL as f32);
     let away = ease(ARRIVES_AT as f32, LINGERS_UNTIL as f32, now);
     let seconds = (index as f64 - ARRIVES_AT as f64) / 30.0;
     let sway = Point::new(1.6 * (1.7 * seconds).sin(), 1.2 * (1.1 * seconds).sin());
-    Point::new(f64::from(away * creeping.max(0.0)), f64::from(away * 0.08 * stage.subject_width)) + sway
+    stage.way_out * f64::from(away * creeping.max(0.0)) + sway
 }
 
 impl Source for PracticeSource {

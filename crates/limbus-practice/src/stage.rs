@@ -3,10 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use image::{DynamicImage, GrayImage, RgbImage};
-use limbus_imaging::{Origin, Point};
+use limbus_imaging::{Circle, Origin, Point};
 
 use crate::plane::frame_size;
-use crate::{EyePairScene, EyeScene, Subject, eye, face};
+use crate::{EyePairScene, EyeScene, RenderedFace, Subject, eye, face};
 
 /// Enough for a face, two eyes and a pair, in two sizes.
 const KEPT_STAGES: usize = 8;
@@ -20,7 +20,9 @@ pub(crate) struct Stage {
     canvas: DynamicImage,
     frame: (usize, usize),
     pub(crate) origin: Arc<Origin>,
-    /// Pixels between the head or iris and the frame's right edge.
+    /// Toward the edge of the frame from which the subject comes.
+    pub(crate) way_out: Point,
+    /// Pixels between the head or iris and that edge.
     pub(crate) room: f32,
     /// The head's or iris's width in pixels.
     pub(crate) subject_width: f32,
@@ -42,32 +44,27 @@ impl Stage {
     }
 
     fn render(subject: &Subject) -> Self {
-        let (canvas, frame, right_edge, subject_width): (DynamicImage, _, _, _) = match subject {
+        // A pair comes from below, because at the frame's side one of its eyes would be well placed.
+        let way_out = if matches!(subject, Subject::BothEyes(_)) { Point::new(0.0, 1.0) } else { Point::new(1.0, 0.0) };
+        let (canvas, frame, outline): (DynamicImage, _, _) = match subject {
             Subject::Face(scene) => {
-                let face = scene.render();
-                let middle = face.truth.left_eye.midpoint(face.truth.right_eye);
-                let head = face.truth.head_width;
-                (face.image.into(), frame_size(scene.width, scene.height), middle.x + head / 2.0, head)
+                let RenderedFace { image, truth } = scene.render();
+                let Point { x, y } = truth.left_eye.midpoint(truth.right_eye);
+                (image.into(), frame_size(scene.width, scene.height), Circle::new(x, y, truth.head_width / 2.0))
             }
             Subject::Eye(scene) => {
-                let eye = with_surroundings(scene).render();
-                let iris = eye.truth.iris;
-                (eye.image.into(), frame_size(scene.width, scene.height), iris.x + iris.r, 2.0 * iris.r)
+                let eye = with_surroundings(scene, way_out).render();
+                (eye.image.into(), frame_size(scene.width, scene.height), eye.truth.iris)
             }
             Subject::BothEyes(scene) => {
-                let pair = EyePairScene { eye: with_surroundings(&scene.eye), ..scene.clone() }.render();
-                let iris = pair.left.iris;
-                (pair.image.into(), frame_size(scene.eye.width, scene.eye.height), iris.x + iris.r, 2.0 * iris.r)
+                let pair = EyePairScene { eye: with_surroundings(&scene.eye, way_out), ..scene.clone() }.render();
+                (pair.image.into(), frame_size(scene.eye.width, scene.eye.height), pair.left.iris)
             }
         };
-        let room = (f64::from(canvas.width()) + frame.0 as f64) / 2.0 - right_edge;
-        Self {
-            canvas,
-            frame,
-            origin: Arc::new(origin(subject)),
-            room: room as f32,
-            subject_width: subject_width as f32,
-        }
+        let canvas_size = Point::new(canvas.width().into(), canvas.height().into());
+        let far_corner = canvas_size.midpoint(Point::new(frame.0 as f64, frame.1 as f64));
+        let room = ((far_corner - outline.center()).dot(way_out) - outline.r) as f32;
+        Self { canvas, frame, origin: Arc::new(origin(subject)), way_out, room, subject_width: 2.0 * outline.r as f32 }
     }
 
     /// The frame with its content moved by whole pixels. Beyond the canvas, its border repeats.
@@ -99,10 +96,10 @@ impl Stage {
 }
 
 /// A wider view of the same eye, since skin, unlike a plain wall, cannot be continued by repeating its border.
-fn with_surroundings(scene: &EyeScene) -> EyeScene {
+fn with_surroundings(scene: &EyeScene, way_out: Point) -> EyeScene {
     let (width, height) = frame_size(scene.width, scene.height);
-    let (width, height) = (width as u32, height as u32);
-    EyeScene { width: width + 2 * (width / 2).min(260), height: height + 48, ..scene.clone() }
+    let grown = |size: usize, along: f64| (size + 2 * (4 + (along * size.min(520) as f64) as usize / 2)) as u32;
+    EyeScene { width: grown(width, way_out.x), height: grown(height, way_out.y), ..scene.clone() }
 }
 
 /// States the optics that a rendering really has. It has no wavelength or lamp, so those stay unknown.

@@ -94,13 +94,14 @@ impl<'a> Painter<'a> {
         let margins =
             0.42 * bell(y - upper + 0.03, 0.06) + 0.16 * bell(y - lower, 0.025) - 0.08 * bell(y - lower - 0.08, 0.05);
         let hollow = 0.12 * bell(x - 2.7, 0.8) * bell(y + 0.1, 1.2);
-        let nose = 0.12 * ease(3.0, 5.0, x);
+        // The lamp is below the camera, and the temple turns away from it.
+        let relief = 0.12 * ease(3.0, 5.0, x) + 0.07 * y.clamp(-2.6, 2.6) - 0.2 * ease(-1.0, -3.6, x);
         let brow = match bell(y + 3.5 - 0.05 * x * x, 0.42) * ease(3.2, 2.2, x.abs()) {
             0.0 => 0.0,
             density => density * (0.38 + 0.2 * self.skin.at(4.0 * x, 22.0 * (y - 0.4 * x))),
         };
         let pores = 0.02 * self.skin.at(3.0 * x, 5.0 * y) + 0.016 * self.skin.at(13.0 * x + 50.0, 19.0 * y);
-        self.scene.skin_level as f32 * (1.0 - beside_eye * (folds + margins) - hollow + nose - brow + pores)
+        self.scene.skin_level as f32 * (1.0 - beside_eye * (folds + margins) - hollow + relief - brow + pores)
     }
 
     pub(super) fn truth(&self) -> EyeTruth {

@@ -7,7 +7,7 @@ use crate::math::{bell, ease, length, mix};
 pub(super) const CROWN: f32 = -108.0;
 pub(super) const CHIN: f32 = 114.0;
 pub(super) const HALF_WIDTH: f32 = 71.0;
-const NOSE_TIP: f32 = 33.0;
+const NOSE_TIP: f32 = 31.5;
 const NOSE_BASE: f32 = NOSE_TIP + 9.5;
 
 pub(super) fn skin(scene: &FaceScene) -> Color {
@@ -82,7 +82,7 @@ pub(super) fn paint(brush: &mut Brush, scene: &FaceScene) {
         mix(0.47, 1.0, facing),
         mix(0.44, 1.0, facing),
     ]);
-    brush.lay(lit.toward(Color([246.0, 232.0, 222.0]), 0.13 * sheen) * (1.0 + pores), covered);
+    brush.lay(lit.toward(Color([246.0, 232.0, 222.0]), 0.09 * sheen) * (1.0 + pores), covered);
     paint_nostrils(brush);
 }
 

@@ -4,7 +4,7 @@ use super::brush::{Brush, Color};
 use super::{FaceScene, head};
 use crate::math::{bell, ease};
 
-const LIP_LINE: f32 = 65.5;
+const LIP_LINE: f32 = 64.5;
 
 pub(super) fn paint(brush: &mut Brush, scene: &FaceScene) {
     let (x, y) = (brush.x.abs(), brush.y - LIP_LINE);
