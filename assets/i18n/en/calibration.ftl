@@ -36,4 +36,4 @@ calibration-too-warm = The picture is too yellow or red. Lower the camera's whit
 calibration-too-cool = The picture is too blue. Raise the camera's white balance temperature, and shut out daylight.
 calibration-tinted = The picture has a green or purple cast. Use lamps of one kind, and keep colored surfaces away.
 calibration-stand-upright = The optical resolution needs the target upright: its square must look slightly slanted.
-calibration-two-frames = Signal to noise needs two frames or more of a target that does not move.
+calibration-two-frames = Signal to noise needs two frames or more of a target that does not move, without JPEG compression.

@@ -82,7 +82,8 @@ impl Calibrator {
             return Err(Problem::Changed);
         }
         let levels = Levels::of(frame);
-        let noise = |anchor: Point| self.previous.as_ref()?.signal_to_noise(&levels, anchor);
+        // Lossy coding smooths noise away, and its own error is the same in both frames: the figure would flatter.
+        let noise = |anchor: Point| self.previous.as_ref().filter(|_| !frame.lossy)?.signal_to_noise(&levels, anchor);
         let (view, patches) = if self.gray_card {
             let Card { patches, patch_radius, level, gains } = Card::find(frame, &levels)?;
             let (target, anchor) = (Target::GrayCard, levels.center());
@@ -120,7 +121,7 @@ impl Calibrator {
             self.views.pop_front();
         }
         self.views.push_back(view);
-        self.previous = Some(patches);
+        self.previous = Some(patches).filter(|_| !frame.lossy);
         Ok(())
     }
 

@@ -130,7 +130,8 @@ fn the_worse_direction_gives_the_optical_resolution_and_sharpening_is_noticed() 
 #[test]
 fn what_the_frames_cannot_show_is_unknown_with_a_hint() {
     let (here, moved) = (iris(|_| {}), iris(|scene| scene.offset_mm.x += 0.1));
-    for frames in [&here[..1], &[here[0].clone(), here[0].clone()], &[here[0].clone(), moved[1].clone()]] {
+    let compressed: Vec<Frame> = here.iter().map(|frame| frame.clone().with_lossy(true)).collect();
+    for frames in [&here[..1], &compressed, &[here[0].clone(), here[0].clone()], &[here[0].clone(), moved[1].clone()]] {
         let measured = measure(frames);
         assert_eq!(flagged(&measured), [("noise", Status::Unknown)]);
         assert_eq!(measured.hints()[0].id, "calibration-two-frames");
