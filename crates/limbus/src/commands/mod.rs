@@ -7,6 +7,7 @@ mod devices;
 mod enroll;
 mod extract;
 mod inspect;
+mod manual;
 mod pack;
 mod print;
 mod profiles;
@@ -66,6 +67,9 @@ enum Command {
     Serve(serve::Args),
     /// Run many practice enrollments with camera faults, and watch for leaks
     Soak(soak::Args),
+    /// Write the man pages and shell completions
+    #[command(hide = true)]
+    Manual(manual::Args),
 }
 
 impl Cli {
@@ -87,6 +91,7 @@ impl Cli {
             Some(Command::Store(args)) => store::run(args),
             Some(Command::Serve(args)) => serve::run(args),
             Some(Command::Soak(args)) => soak::run(args),
+            Some(Command::Manual(args)) => manual::run(args),
         }
     }
 }
