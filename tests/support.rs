@@ -3,7 +3,11 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
+use image::{DynamicImage, Rgb, RgbImage};
+use limbus_imaging::Side;
+use limbus_practice::{EyeScene, FaceScene};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -21,6 +25,21 @@ impl Sandbox {
         Self(TempDir::new().unwrap())
     }
 
+    /// With `face.bmp`, `right.bmp` and `left.bmp`, which are rendered and acceptable, and a blank `wall.bmp`.
+    pub(crate) fn with_pictures() -> Self {
+        static PICTURES: LazyLock<[(&str, DynamicImage); 4]> = LazyLock::new(|| {
+            [
+                ("face.bmp", FaceScene::default().render().image.into()),
+                ("right.bmp", EyeScene::of(Side::Right).render().image.into()),
+                ("left.bmp", EyeScene::of(Side::Left).render().image.into()),
+                ("wall.bmp", RgbImage::from_pixel(640, 480, Rgb([128; 3])).into()),
+            ]
+        });
+        let sandbox = Self::new();
+        PICTURES.iter().for_each(|(name, picture)| picture.save(sandbox.path(name)).unwrap());
+        sandbox
+    }
+
     pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -29,7 +48,7 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_limbus"));
         command.current_dir(self.0.path());
         command.env("XDG_CONFIG_HOME", self.path("config")).env("XDG_DATA_HOME", self.path("data"));
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("LC_ALL", "C");
         command
     }
 

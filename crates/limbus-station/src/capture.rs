@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use image::DynamicImage;
 use jiff::Timestamp;
-use limbus_face::Portrait;
-use limbus_imaging::codec;
 use limbus_quality::Assessment;
 use serde_json::{Value, json};
 
 use crate::enrollment::Shot;
-use crate::{Error, JudgeOptions, Judged, Profile, pack};
+use crate::pack::CodedFace;
+use crate::{Error, JudgeOptions, Judged, Profile};
 
 #[non_exhaustive]
 pub struct Capture {
@@ -29,12 +28,6 @@ pub struct Capture {
     pub(crate) face: Option<CodedFace>,
 }
 
-pub(crate) struct CodedFace {
-    /// `None` where no face was found, and the whole frame is stored.
-    pub(crate) portrait: Option<Portrait>,
-    pub(crate) bytes: Vec<u8>,
-}
-
 impl Capture {
     /// Crops and encodes a face, and judges it again as it would be read back.
     pub fn develop(judged: impl Into<Arc<Judged>>, profile: &Profile) -> Result<Self, Error> {
@@ -49,13 +42,10 @@ impl Capture {
             ),
             Some(judgment) => {
                 let portrait = limbus_face::portrait(&judged.frame, judgment);
-                let pixels = portrait
-                    .as_ref()
-                    .map_or_else(|| pack::eight_bits(&judged.frame), |portrait| portrait.image.clone());
-                let bytes = pack::encode_face(&pixels, judged.frame.lossy, &profile.records.face)?;
-                let picture = if profile.records.face.codec.is_lossy() { codec::decode(&bytes)? } else { pixels };
-                let recheck = portrait.as_ref().map(|portrait| portrait.recheck(&picture, bytes.len()));
-                (picture, recheck.unwrap_or_else(|| judged.assessment.clone()), Some(CodedFace { portrait, bytes }))
+                let (coded, picture) = CodedFace::encode(&judged.frame, portrait, &profile.records.face)?;
+                let recheck =
+                    coded.portrait.as_ref().map(|portrait| portrait.recheck(&picture, coded.image.data.len()));
+                (picture, recheck.unwrap_or_else(|| judged.assessment.clone()), Some(coded))
             }
         };
         Ok(Self { judged, picture, assessment, taken_at, frames: 1, dropped: 0, by_hand: false, face })

@@ -14,6 +14,8 @@ pub enum Error {
     Picture(#[from] ReadError),
     #[error(transparent)]
     Image(#[from] ImageError),
+    #[error(transparent)]
+    Record(#[from] limbus_records::Error),
     #[error("{0}")]
     Profile(String),
     #[error("{0}")]

@@ -186,12 +186,11 @@ fn moved_marks_move_the_crop_and_end_an_override() {
     assert_eq!(after.judged.outline.marks.chin, marks.chin);
     assert_ne!(after.judged.outline.crop, before.judged.outline.crop);
 
-    marks.crown = Some(Point::new(f64::NAN, 0.0));
-    marks.chin = Some(Point::new(640.0, 5000.0));
-    station.adjust(marks).unwrap();
-    until_phase(&station, Phase::Review);
+    station.import(Step::Face, FaceScene::default().with(|scene| scene.blur = 5.0).render().frame()).unwrap();
+    assert_eq!(until_phase(&station, Phase::Review).marks, Marks::default());
     station.override_checks(Step::Face, "trial").unwrap();
-    marks.chin = Some(Point::new(640.0, 6000.0));
+    assert_eq!(station.snapshot().obstacle, None);
+    marks.crown = Some(Point::new(f64::NAN, 0.0));
     station.adjust(marks).unwrap();
     assert_eq!(until_phase(&station, Phase::Review).obstacle, Some(Refusal::Rejected(Step::Face)));
 }

@@ -71,19 +71,42 @@ pub(crate) struct SubjectOptions {
     /// Body height in centimeters
     #[arg(long, value_name = "CM", value_parser = clap::value_parser!(u8).range(1..))]
     height: Option<u8>,
-    /// The person wears glasses
-    #[arg(long)]
-    glasses: bool,
-    /// The person wears a head covering
-    #[arg(long)]
-    head_covering: bool,
+    /// What a person has confirmed by looking: all that apply, or `none`
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    properties: Vec<Property>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Property {
+    None,
+    Glasses,
+    DarkGlasses,
+    HeadCovering,
+    Mustache,
+    Beard,
+    RightEyePatch,
+    LeftEyePatch,
+    MedicalCondition,
 }
 
 impl SubjectOptions {
     pub(crate) fn subject(&self) -> Subject {
         let mut subject = self.limits.subject();
         (subject.sex, subject.eye_color, subject.hair_color) = (self.sex, self.eye_color, self.hair_color);
-        (subject.height_cm, subject.glasses, subject.head_covering) = (self.height, self.glasses, self.head_covering);
+        (subject.height_cm, subject.properties_confirmed) = (self.height, !self.properties.is_empty());
+        for property in &self.properties {
+            match property {
+                Property::None => {}
+                Property::Glasses => subject.glasses = true,
+                Property::DarkGlasses => subject.dark_glasses = true,
+                Property::HeadCovering => subject.head_covering = true,
+                Property::Mustache => subject.mustache = true,
+                Property::Beard => subject.beard = true,
+                Property::RightEyePatch => subject.right_eye_patch = true,
+                Property::LeftEyePatch => subject.left_eye_patch = true,
+                Property::MedicalCondition => subject.medical_condition = true,
+            }
+        }
         subject
     }
 }

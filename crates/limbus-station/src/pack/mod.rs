@@ -1,9 +1,15 @@
 //! Turns captures into records.
 
-use image::DynamicImage;
-use limbus_imaging::{Frame, codec};
+mod face;
+mod iris;
 
-use crate::{Capture, Error, FaceOutput, Profile, Step, Subject};
+use std::time::SystemTime;
+
+use image::DynamicImage;
+use limbus_records::{CaptureTime, Options, QualityBlock, Record, Severity, Verdict, Written, validate};
+
+pub(crate) use self::face::CodedFace;
+use crate::{Capture, Error, Profile, Step, Subject};
 
 #[derive(Default)]
 #[non_exhaustive]
@@ -14,15 +20,65 @@ pub struct Packed {
     pub warnings: Vec<String>,
 }
 
-/// Writes the profile's records, and reads back and validates each.
-pub fn pack(_captures: &[(Step, &Capture)], _subject: &Subject, _profile: &Profile) -> Result<Packed, Error> {
-    Err(Error::Pack("packing is not built yet".into()))
+/// Writes the profile's records, and reads back and validates each. The captures must have been developed under the
+/// same profile. A rejected picture is written under a type and a quality that are true of it.
+pub fn pack(captures: &[(Step, &Capture)], subject: &Subject, profile: &Profile) -> Result<Packed, Error> {
+    profile.check()?;
+    let mut packed = Packed::default();
+    if let Some((_, capture)) = captures.iter().find(|(step, _)| *step == Step::Face) {
+        face::pack(capture, subject, &profile.records, &mut packed)?;
+    }
+    let mut eyes: Vec<_> = captures.iter().filter_map(|(step, capture)| Some((step.side()?, *capture))).collect();
+    eyes.sort_by_key(|(side, _)| *side);
+    iris::pack(&eyes, &profile.records, &mut packed)?;
+    Ok(packed)
 }
 
-pub(crate) fn eight_bits(frame: &Frame) -> DynamicImage {
-    if frame.is_color() { frame.rgb().into_owned().into() } else { frame.gray().into_owned().into() }
+/// A picture that a record should hold.
+struct Expected<'a> {
+    pixels: &'a DynamicImage,
+    /// Whether it must come back sample for sample.
+    exactly: bool,
 }
 
-pub(crate) fn encode_face(pixels: &DynamicImage, _lossy: bool, output: &FaceOutput) -> Result<Vec<u8>, Error> {
-    Ok(codec::encode(pixels, output.codec, None)?)
+impl Packed {
+    fn warn(&mut self, file: &str, warning: impl std::fmt::Display) {
+        self.warnings.push(format!("{file}: {warning}"));
+    }
+
+    /// Counts a record as written once it validates and its pictures read back.
+    fn add(&mut self, file: &str, written: Written, expected: &[Expected<'_>]) -> Result<(), Error> {
+        let broken = |cause: String| Error::Pack(format!("{file} did not read back as it was written: {cause}"));
+        let mut options = Options::default();
+        // They are decoded below, and compared as well.
+        options.decode_images = false;
+        let report = validate(&written.bytes, &options);
+        if report.verdict != Verdict::Pass {
+            let failure = report.findings.iter().find(|finding| finding.severity == Severity::Fail);
+            return Err(broken(failure.map(ToString::to_string).or(report.error).unwrap_or_default()));
+        }
+        let record = Record::read(&written.bytes)?;
+        let pictures = record.pictures();
+        if pictures.len() != expected.len() {
+            return Err(broken(format!("it holds {} pictures instead of {}", pictures.len(), expected.len())));
+        }
+        for (picture, Expected { pixels, exactly }) in pictures.iter().zip(expected) {
+            let found = picture.decode()?;
+            let same_size = (found.width(), found.height()) == (pixels.width(), pixels.height());
+            if !same_size || *exactly && found.as_bytes() != pixels.as_bytes() {
+                return Err(broken("a picture differs".into()));
+            }
+        }
+        written.lost.iter().chain(&written.changed).for_each(|note| self.warn(file, note));
+        self.files.push((file.to_owned(), written.bytes));
+        Ok(())
+    }
+}
+
+fn capture_time(capture: &Capture) -> CaptureTime {
+    SystemTime::try_from(capture.taken_at).map_or(CaptureTime::UNKNOWN, CaptureTime::from)
+}
+
+fn quality_blocks(score: u8, records: &crate::Records) -> Vec<QualityBlock> {
+    records.quality.iter().map(|id| QualityBlock { score, vendor: id.vendor, algorithm: id.algorithm }).collect()
 }

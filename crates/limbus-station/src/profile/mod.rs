@@ -13,6 +13,7 @@ use limbus_files::{FileError, TomlFile, nearest};
 use limbus_iris::IrisRules;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::records::eye_file;
 pub use self::records::{FaceOutput, IrisImage, IrisOutput, PolarOutput, QualityId, Records};
 use crate::{Error, Step};
 

@@ -7,13 +7,13 @@ use limbus_files::Existing;
 use limbus_imaging::Side;
 use limbus_imaging::codec::Codec;
 use limbus_iris::polar::{self, Fill};
+use limbus_records::Format;
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, require};
 use crate::Error;
 use crate::report::REPORT_FILE;
 
-type Format = String;
 /// In an iris file's name, makes one file for each eye.
 const EYE_PLACEHOLDER: &str = "{eye}";
 
@@ -60,6 +60,8 @@ pub struct IrisOutput {
     pub image: IrisImage,
     /// How far a lossy codec compresses (A.1.6).
     pub max_ratio: f64,
+    /// 8 or 16. A deeper camera's samples are cut to this, in polar records too.
+    pub max_bits: u8,
 }
 
 /// The part of the frame that is stored. The names are those of the image types of 19794-6:2011.
@@ -80,6 +82,7 @@ pub struct PolarOutput {
     pub enabled: bool,
     /// `{eye}` in the name makes one file for each eye.
     pub file: String,
+    pub format: Format,
     pub codec: Codec,
     /// Columns and rows. `None` is 512 by 64, or without boundary extraction the least that 6.3.2.3 allows.
     pub size: Option<(u32, u32)>,
@@ -127,6 +130,29 @@ impl Records {
             &["records", "iris", "max_ratio"],
             "max_ratio must be 1 to 200",
         )?;
+
+        require([8, 16].contains(&iris.max_bits), &["records", "iris", "max_bits"], "max_bits must be 8 or 16")?;
+
+        require(
+            face.format.is_face(),
+            &["records", "face", "format"],
+            format!("{} is not a face format", face.format),
+        )?;
+        require(
+            iris.format.is_iris(),
+            &["records", "iris", "format"],
+            format!("{} is not an iris format", iris.format),
+        )?;
+        let wrappable = matches!(face.dg2_holds, Format::Face2005 | Format::Face39794);
+        require(wrappable, &["records", "face", "dg2_holds"], "DG2 holds face-2005 or face-39794")?;
+        let has_polar = matches!(polar.format, Format::Iris2005 | Format::Dg4);
+        require(has_polar, &["records", "polar", "format"], "only iris-2005 and dg4 hold polar images")?;
+        let maskable = iris.image != IrisImage::Masked || iris.format == Format::Iris2011;
+        require(maskable, &["records", "iris", "image"], "only iris-2011 holds masked images")?;
+        let allows = |format: Format, codec, keys| format.check_codec(codec).map_err(|error| (keys, error.to_string()));
+        allows(face.format, face.codec, &["records", "face", "codec"][..])?;
+        allows(iris.format, iris.codec, &["records", "iris", "codec"])?;
+        allows(polar.format, polar.codec, &["records", "polar", "codec"])?;
 
         let lossless = polar.fill == Fill::None || !polar.codec.is_lossy();
         require(lossless, &["records", "polar", "codec"], "filled occlusions need a lossless codec (6.3.2.4)")?;

@@ -67,6 +67,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     args.overwrite.existing().check(&args.out)?;
     let profile = args.profile.load()?;
     let frame = read_picture(&args.image)?;
+    let mut outcome = Outcome::Accepted;
     let unwrapped = if let (Some(pupil), Some(iris)) = (args.pupil, args.iris) {
         let (width, height) = args.size.unwrap_or(polar::DEFAULT_SIZE);
         polar::unwrap(&frame.image, pupil, iris, width, height)
@@ -81,6 +82,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
             });
             return Ok(Outcome::Rejected);
         };
+        if !judged.assessment.accepted() {
+            outcome = Outcome::Rejected;
+        }
         let (mut options, output) = (PolarOptions::default(), &profile.records.polar);
         options.boundary_extraction = output.boundary_extraction && !args.from_center;
         (options.fill, options.size) = (args.fill.unwrap_or(output.fill), args.size.or(output.size));
@@ -90,5 +94,5 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let unwrapped = unwrapped.with_context(|| show::path(&args.image))?;
     write_atomic(&args.out, &codec::encode(&unwrapped, Codec::Png, None)?, args.overwrite.existing())?;
     writeln!(io::stdout(), "Wrote {} ({}x{})", show::path(&args.out), unwrapped.width(), unwrapped.height())?;
-    Ok(Outcome::Accepted)
+    Ok(outcome)
 }
