@@ -1,0 +1,117 @@
+//! Pictures and records that a client sends. They are judged in memory, beside any enrollment, and not kept.
+
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use axum::Json;
+use axum::body::Body;
+use axum::extract::{Query, State};
+use axum::http::StatusCode;
+use limbus_imaging::{Frame, Side, decode_picture};
+use limbus_station::{Judge, JudgeOptions, Judged, Profile};
+use limbus_text::Language;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tokio::sync::Semaphore;
+
+use crate::body::{self, MAX_UPLOAD_BYTES};
+use crate::desk::{Desk, lock};
+use crate::enrollments::Shared;
+use crate::failure::{Failure, blocking};
+use crate::view::{assessment, merged};
+
+/// Bounds memory: further uploads wait unread.
+const UPLOADS_AT_ONCE: usize = 4;
+
+pub(crate) struct Uploads {
+    room: Arc<Semaphore>,
+    /// One upload is decoded and judged at a time, which leaves the other cores to the enrollment.
+    judge: Mutex<Judge>,
+}
+
+impl Uploads {
+    pub(crate) fn new() -> Self {
+        Self { room: Arc::new(Semaphore::new(UPLOADS_AT_ONCE)), judge: Mutex::new(Judge::new()) }
+    }
+}
+
+async fn upload(
+    desk: Arc<Desk>,
+    body: Body,
+    work: impl FnOnce(&Desk, &mut Judge, &[u8]) -> Result<Value, Failure> + Send + 'static,
+) -> Result<Json<Value>, Failure> {
+    let place = Arc::clone(&desk.uploads.room).acquire_owned().await.map_err(Failure::internal)?;
+    let bytes = body::read(body, MAX_UPLOAD_BYTES).await?;
+    blocking(move || {
+        // The work goes on if the client leaves, and so must its claim to the room.
+        let _place = place;
+        work(&desk, &mut lock(&desk.uploads.judge), &bytes).map(Json)
+    })
+    .await
+}
+
+fn unreadable(error: impl ToString) -> Failure {
+    Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "unreadable", error)
+}
+
+async fn check(
+    desk: Arc<Desk>,
+    body: Body,
+    modality: &'static str,
+    language: Option<Language>,
+    work: impl FnOnce(&mut Judge, Frame, &Profile) -> Result<Judged, limbus_station::Error> + Send + 'static,
+) -> Result<Json<Value>, Failure> {
+    upload(desk, body, move |desk, judge, bytes| {
+        let frame = decode_picture(bytes).map_err(unreadable)?;
+        let began = Instant::now();
+        let judged = work(judge, frame, &desk.status().0.profile).map_err(Failure::internal)?;
+        let result = json!({ "modality": modality, "analysis_ms": began.elapsed().as_micros() as f64 / 1e3 });
+        Ok(merged(
+            merged(result, json!(judged)),
+            assessment(&judged.assessment, language.unwrap_or(desk.config.language)),
+        ))
+    })
+    .await
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct FaceQuery {
+    as_is: bool,
+    under_11: bool,
+    medical_eyes: bool,
+    language: Option<Language>,
+}
+
+pub(crate) async fn face(
+    State(desk): Shared,
+    Query(query): Query<FaceQuery>,
+    body: Body,
+) -> Result<Json<Value>, Failure> {
+    let mut options = JudgeOptions::default();
+    (options.as_is, options.child, options.medical_eyes) = (query.as_is, query.under_11, query.medical_eyes);
+    check(desk, body, "face", query.language, move |judge, frame, profile| judge.face(frame, profile, options)).await
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct IrisQuery {
+    eye: Option<Side>,
+    language: Option<Language>,
+}
+
+pub(crate) async fn iris(
+    State(desk): Shared,
+    Query(query): Query<IrisQuery>,
+    body: Body,
+) -> Result<Json<Value>, Failure> {
+    check(desk, body, "iris", query.language, move |judge, frame, profile| judge.iris(frame, profile, query.eye)).await
+}
+
+pub(crate) async fn validate(State(desk): Shared, body: Body) -> Result<Json<Value>, Failure> {
+    upload(desk, body, |_, _, bytes| {
+        let report = limbus_records::validate(bytes, &limbus_records::Options::default());
+        report.error.as_ref().map_or_else(|| Ok(json!(report)), |error| Err(unreadable(error)))
+    })
+    .await
+}
