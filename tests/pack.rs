@@ -125,7 +125,7 @@ fn eyes_of_different_sizes_and_depths_share_a_raw_record() {
 #[test]
 fn a_view_of_both_eyes_records_the_roll_and_polar_headers_are_true() {
     let sandbox = Sandbox::new();
-    EyePairScene::default().with(|scene| scene.roll = 4.0).render().image.save(sandbox.path("both.bmp")).unwrap();
+    EyePairScene::default().with(|scene| scene.eye.roll = 4.0).render().image.save(sandbox.path("both.bmp")).unwrap();
     let pack = "pack iris --right both.bmp --left both.bmp";
     sandbox.line(&format!("{pack} -o flat")).exits(0);
     assert!((irises(&sandbox, "flat").eyes[1].images[0].rotation_degrees().unwrap().abs() - 4.0).abs() < 1.0);

@@ -8,18 +8,33 @@ mod report;
 mod show;
 
 use std::process::ExitCode;
+use std::{env, io};
 
 use clap::Parser;
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::layer::SubscriberExt;
 
 use crate::commands::Cli;
 use crate::outcome::Outcome;
 
 fn main() -> ExitCode {
-    match Cli::parse().run() {
+    let cli = Cli::parse();
+    start_log();
+    match cli.run() {
         Ok(outcome) => outcome.into(),
         Err(error) => {
-            eprintln!("limbus: {error:#}");
+            // A reader such as `head` has simply seen enough.
+            if error.downcast_ref::<io::Error>().is_none_or(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+                show::tell(format_args!("limbus: {error:#}"));
+            }
             Outcome::Failed.into()
         }
     }
+}
+
+/// Only Limbus's own crates log, because only they are known to leave personal data out.
+fn start_log() {
+    let level = env::var("LIMBUS_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::WARN);
+    let log = tracing_subscriber::fmt().with_max_level(level).with_writer(io::stderr).finish();
+    tracing::subscriber::set_global_default(log.with(Targets::new().with_target("limbus", level))).expect("set once");
 }

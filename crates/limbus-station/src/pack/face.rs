@@ -105,7 +105,7 @@ pub(super) fn pack(capture: &Capture, subject: &Subject, records: &Records, pack
         return Err(over_budget(output, written.bytes.len(), coded.original.is_some()));
     }
     // The report holds these anyway, and the older editions never could.
-    written.lost.retain(|note| !["capture time", "sampling level", "post-processing"].contains(&note.field));
+    written.lost.retain(|note| !["capture time", "spatial sampling level", "post-processing"].contains(&note.field));
     packed.add(&output.file, written, &expected)
 }
 
