@@ -4,6 +4,7 @@ use image::{DynamicImage, ImageBuffer};
 use limbus_imaging::{ImageError, codec};
 
 use crate::face2011::ImageType;
+use crate::iris2005::Orientation;
 use crate::wire::stream;
 use crate::{Codec, CodedImage, Error, Eye};
 
@@ -94,6 +95,8 @@ pub struct Picture<'a> {
     subject: Subject,
     data: &'a [u8],
     raw: Option<RawLayout>,
+    /// Horizontal, then vertical.
+    orientation: (Orientation, Orientation),
 }
 
 impl fmt::Debug for Picture<'_> {
@@ -104,14 +107,18 @@ impl fmt::Debug for Picture<'_> {
 
 impl<'a> Picture<'a> {
     pub(crate) fn coded(subject: Subject, data: &'a [u8]) -> Self {
-        Self { subject, data, raw: None }
+        Self { subject, data, raw: None, orientation: Default::default() }
     }
 
     /// A picture of a format that also allows bare samples.
     pub(crate) fn coded_or_raw(subject: Subject, data: &'a [u8], layout: RawLayout, declared_raw: bool) -> Self {
         let (fits, coded) = (layout.size() == data.len(), stream::starts_at(data, 0));
         let raw = if declared_raw { fits || !coded } else { fits && !coded && !data.is_empty() };
-        Self { subject, data, raw: raw.then_some(layout) }
+        Self { raw: raw.then_some(layout), ..Self::coded(subject, data) }
+    }
+
+    pub(crate) fn oriented(self, orientation: (Orientation, Orientation)) -> Self {
+        Self { orientation, ..self }
     }
 
     pub fn subject(&self) -> Subject {
@@ -142,5 +149,12 @@ impl<'a> Picture<'a> {
             Some(layout) => layout.decode(self.data),
             None => codec::decode(stream::trimmed(self.data)),
         }?)
+    }
+
+    /// The pixels, turned back if the header says that they are flipped.
+    pub fn decode_upright(&self) -> Result<DynamicImage, Error> {
+        let pixels = self.decode()?;
+        let pixels = if self.orientation.0 == Orientation::FLIPPED { pixels.fliph() } else { pixels };
+        Ok(if self.orientation.1 == Orientation::FLIPPED { pixels.flipv() } else { pixels })
     }
 }

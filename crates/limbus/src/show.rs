@@ -37,7 +37,7 @@ pub(crate) fn check(check: &Check) -> String {
     format!("{}: {} ({}{}){advice}", check.rule.id, value.trim_end(), limit(&check.limit), check.rule.clause)
 }
 
-fn limit(limit: &Limit) -> String {
+pub(crate) fn limit(limit: &Limit) -> String {
     match (limit.min.map(number), limit.max.map(number)) {
         (Some(min), Some(max)) if min == max => format!("must be {min}; "),
         (Some(min), Some(max)) => format!("{min} to {max}; "),
@@ -48,7 +48,7 @@ fn limit(limit: &Limit) -> String {
 }
 
 /// About three significant digits.
-fn number(value: f64) -> String {
+pub(crate) fn number(value: f64) -> String {
     let scale =
         [100.0, 10.0, 1.0].iter().position(|&bound| value.abs() >= bound).map_or(1e3, |at| 10f64.powi(at as i32));
     ((value * scale).round() / scale + 0.0).to_string()

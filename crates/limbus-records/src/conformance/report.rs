@@ -110,6 +110,16 @@ impl Report {
         Self { format: None, verdict: Verdict::Error, error, findings: Vec::new(), assertions: Vec::new() }
     }
 
+    /// Notes the status of a further test, if the report lists assertions.
+    pub fn list(&mut self, assertion: &'static str, field: &'static str, status: AssertionStatus) {
+        let listing = !self.assertions.is_empty();
+        match self.assertions.iter_mut().find(|result| result.assertion == assertion) {
+            Some(result) => result.status = result.status.max(status),
+            None if listing => self.assertions.push(AssertionResult { assertion, field, status }),
+            None => {}
+        }
+    }
+
     /// Adds a finding, and fails the report if it is a failure.
     pub fn add(&mut self, finding: Finding) {
         if finding.severity == Severity::Fail && self.verdict == Verdict::Pass {

@@ -23,7 +23,6 @@ pub(crate) use assertions::test;
 pub use codes::{Fill, ImageFormat, Orientation, Properties, ScanType, Transformation};
 pub(crate) use layout::read;
 
-use crate::conformance::Family;
 use crate::picture::RawLayout;
 use crate::{CodedImage, Error, Eye, Format, Picture, Subject, Written, convert, record};
 
@@ -170,7 +169,8 @@ impl Record {
 
     pub(crate) fn picture<'a>(&self, eye: Eye, data: &'a [u8]) -> Picture<'a> {
         let subject = if self.is_polar() { Subject::PolarIris(eye) } else { Subject::Iris(eye) };
-        Picture::coded_or_raw(subject, data, self.raw_layout(), self.image_format.family() == Some(Family::Raw))
+        Picture::coded_or_raw(subject, data, self.raw_layout(), self.image_format.is_raw())
+            .oriented(self.properties.orientation())
     }
 }
 

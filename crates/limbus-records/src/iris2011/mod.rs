@@ -175,6 +175,7 @@ impl Representation {
             _ => Subject::Iris(self.eye),
         };
         Picture::coded_or_raw(subject, data, self.raw_layout(), self.image_format == ImageFormat::RAW)
+            .oriented((self.horizontal, self.vertical))
     }
 
     pub fn picture(&self) -> Picture<'_> {
