@@ -70,7 +70,7 @@ fn may_be_record(path: &Path) -> bool {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
-    let profile = args.profile.load()?;
+    let profile = (args.level == 3).then(|| args.profile.load()).transpose()?;
     let mut options = Options::default();
     (options.decode_images, options.list_assertions) = (!args.no_decode, args.all);
     let test = |judge: &mut Judge, file: &Path| -> anyhow::Result<Report> {
@@ -79,8 +79,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
             _ => anyhow::Error::from(limbus_records::Error::TooLarge),
         })?;
         let mut report = validate(&bytes, &options);
-        if args.level == 3 && report.verdict != Verdict::Error {
-            pictures::judge(&bytes, judge, &profile, &args.person.subject(), &mut report)?;
+        if let Some(profile) = profile.as_ref().filter(|_| report.verdict != Verdict::Error) {
+            pictures::judge(&bytes, judge, profile, &args.person.subject(), &mut report)?;
         }
         Ok(report)
     };
