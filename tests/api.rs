@@ -151,6 +151,9 @@ fn a_clerk_retakes_excepts_and_overrides() {
     let act = |action: &str, body| server.post(&format!("{url}/{action}"), body);
     let stuck = server.reaches(&url, "stuck");
     assert_eq!(stuck["kept_failing"][0]["check"]["id"], "iris_found");
+    // Chromium shows a lone frame only once a second part begins.
+    let preview = server.open("GET", &format!("{url}/preview"), &[], b"").1.split(b'\n').map(Result::unwrap);
+    assert!(preview.filter(|line| line.starts_with(b"Content-Length")).nth(1).is_some());
     act("retake", json!({ "step": "face" })).expect(409);
     act("retake", json!({ "step": "right_eye" })).expect(200);
     server.reaches(&url, "stuck");

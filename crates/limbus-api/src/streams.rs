@@ -4,7 +4,7 @@
 
 use std::convert::Infallible;
 use std::sync::{Arc, Weak};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::body::Body;
 use axum::extract::{Path, Query, State};
@@ -27,6 +27,7 @@ use crate::failure::{Failure, blocking};
 /// Well under a camera's frame time.
 pub(crate) const TICK: Duration = Duration::from_millis(10);
 const BOUNDARY: &str = "--frame\r\n";
+const REPEAT_AFTER: Duration = Duration::from_millis(250);
 const PREVIEW_WIDTH: u32 = 960;
 
 struct Watcher {
@@ -78,6 +79,34 @@ pub(crate) async fn events(State(desk): Shared, Path(id): Path<String>) -> Resul
     Ok(Sse::new(batches.flatten().map(Ok::<_, Infallible>)).keep_alive(pulse).into_response())
 }
 
+struct Viewer {
+    desk: Arc<Desk>,
+    id: String,
+    /// Tells frames apart without keeping a picture.
+    shown: Weak<Frame>,
+    /// Chromium draws a part only when the next begins, so a frame that no other follows is sent twice.
+    repeat_at: Option<Instant>,
+}
+
+impl Viewer {
+    /// `None` once the enrollment has ended.
+    async fn next_frame(&mut self) -> Option<Arc<Frame>> {
+        loop {
+            let now = self.desk.watch(&self.id).ok().filter(|enrollment| enrollment.now.phase != Phase::Done)?.now;
+            if let Some(frame) = now.preview.or_else(|| Some(Arc::clone(&now.live?.frame))) {
+                if Arc::as_ptr(&frame) != self.shown.as_ptr() {
+                    (self.shown, self.repeat_at) = (Arc::downgrade(&frame), Some(Instant::now() + REPEAT_AFTER));
+                    return Some(frame);
+                }
+                if self.repeat_at.take_if(|at| *at <= Instant::now()).is_some() {
+                    return Some(frame);
+                }
+            }
+            sleep(TICK).await;
+        }
+    }
+}
+
 #[derive(Deserialize)]
 pub(crate) struct PreviewSize {
     width: Option<u32>,
@@ -93,21 +122,12 @@ pub(crate) async fn preview(
         return Err(Failure::bad_request("width must be 16 to 8192"));
     }
     desk.watch(&id)?;
-    // A weak reference tells frames apart without keeping a picture.
-    let parts = stream::unfold((desk, id, Weak::<Frame>::new()), move |(desk, id, shown)| async move {
-        let frame = loop {
-            let now = desk.watch(&id).ok().filter(|enrollment| enrollment.now.phase != Phase::Done)?.now;
-            let frame = now.preview.or_else(|| Some(Arc::clone(&now.live?.frame)));
-            match frame.filter(|frame| Arc::as_ptr(frame) != shown.as_ptr()) {
-                Some(frame) => break frame,
-                None => sleep(TICK).await,
-            }
-        };
-        let shown = Arc::downgrade(&frame);
+    let viewer = Viewer { desk, id, shown: Weak::new(), repeat_at: None };
+    let parts = stream::unfold(viewer, move |mut viewer| async move {
+        let frame = viewer.next_frame().await?;
         let picture = blocking(move || jpeg(&frame.image, width)).await.ok()?;
         let head = format!("Content-Type: image/jpeg\r\nContent-Length: {}\r\n\r\n", picture.len());
-        // A browser draws a part only when it sees the boundary after it.
-        Some(([head.as_bytes(), &picture, b"\r\n", BOUNDARY.as_bytes()].concat(), (desk, id, shown)))
+        Some(([head.as_bytes(), &picture, b"\r\n", BOUNDARY.as_bytes()].concat(), viewer))
     });
     let body = Body::from_stream(stream::iter([BOUNDARY.into()]).chain(parts).map(Ok::<Vec<u8>, Infallible>));
     Ok(([(CONTENT_TYPE, "multipart/x-mixed-replace; boundary=frame")], body).into_response())
