@@ -97,7 +97,7 @@ impl FaceAnalyzer {
         let Some(canvas) = admit(frame)? else { return Ok(FaceAnalysis::default()) };
         let size = canvas.size();
         if let Some(track) = track.filter(|track| track.frame_size == size)
-            && let Some(mesh) = self.settle(&canvas, track.face.mesh_view(), SETTLED)
+            && let Some(mesh) = self.pursue(&canvas, track.face.mesh_view())
         {
             return Ok(self.follow(frame, &canvas, mesh, track));
         }
@@ -125,7 +125,7 @@ impl FaceAnalyzer {
             let in_whole_frame = in_whole_frame.get_or_insert_with(|| candidates.clone());
             candidates.sort_by(|a, b| b.size.total_cmp(&a.size));
             for candidate in candidates.iter().take(MOST_CANDIDATES) {
-                let Some(mesh) = self.settle(canvas, candidate.mesh_view(), 0.0) else { continue };
+                let Some(mesh) = self.settle(canvas, candidate) else { continue };
                 let face = Sighting::of(&mesh);
                 let mut bystanders: [Vec<Sighting>; 5] = Default::default();
                 bystanders[0] = self.confirm(canvas, std::mem::take(in_whole_frame), &face);
@@ -171,11 +171,17 @@ impl FaceAnalyzer {
         analysis
     }
 
-    /// Runs the mesh, and again on the face's own box if that lies further than `slack` from the view.
-    fn settle(&mut self, canvas: &Canvas, view: View, slack: f64) -> Option<Mesh> {
+    /// Runs the mesh where the face was, and again on its new box if it has moved far.
+    fn pursue(&mut self, canvas: &Canvas, view: View) -> Option<Mesh> {
         let mesh = self.networks.mesh(canvas, view)?;
         let better = Sighting::of(&mesh).mesh_view();
-        if better.departure(view) < slack { Some(mesh) } else { self.networks.mesh(canvas, better) }
+        if better.departure(view) < SETTLED { Some(mesh) } else { self.networks.mesh(canvas, better) }
+    }
+
+    /// A detector's box is rough, so the mesh is run once to find the face's own.
+    fn settle(&mut self, canvas: &Canvas, candidate: &Sighting) -> Option<Mesh> {
+        let rough = self.networks.mesh(canvas, candidate.mesh_view())?;
+        self.networks.symmetric_mesh(canvas, Sighting::of(&rough).mesh_view())
     }
 
     /// Keeps the detections that are faces, and not the subject's.

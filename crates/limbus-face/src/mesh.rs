@@ -1,6 +1,9 @@
 //! The 478 points of the face mesh, and the names of those that we use.
 
+use std::sync::LazyLock;
+
 use limbus_imaging::Point;
+use limbus_nn::canonical_face;
 
 use crate::warp::Placement;
 
@@ -53,9 +56,9 @@ pub(crate) const CHIN_OUTLINE: [usize; 5] = [176, 148, 152, 377, 400];
 /// Right and left, where the top and the lobe of the ear meet the head.
 pub(crate) const EAR_ROOTS: [[usize; 2]; 2] = [[234, 454], [93, 323]];
 pub(crate) const INNER_LIPS: [usize; 12] = [78, 81, 82, 13, 312, 311, 308, 402, 317, 14, 87, 178];
-/// The face, a little inside its outline, where neither hair nor background reaches.
+/// The face, a little inside its outline, where the background never reaches.
 pub(crate) const INNER_FACE: [usize; 18] =
-    [151, 337, 299, 333, 300, 346, 352, 411, 430, 428, 208, 210, 187, 123, 117, 70, 104, 69];
+    [109, 338, 297, 333, 300, 346, 352, 411, 430, 428, 208, 210, 187, 123, 117, 70, 104, 67];
 /// The cheeks and nose, which neither a beard nor a fringe covers.
 pub(crate) const MIDFACE: [usize; 10] = [117, 119, 197, 348, 346, 280, 266, 4, 36, 50];
 
@@ -88,6 +91,26 @@ impl Mesh {
     pub(crate) fn axes(&self) -> Placement {
         let [right, left] = self.eyes();
         Placement { origin: right.midpoint(left), across: left - right }
+    }
+
+    /// Averages in a mesh of the same face that was found in a mirror, and so has left and right exchanged.
+    pub(crate) fn averaged_with_mirrored(&self, mirrored: &Self) -> Self {
+        /// The points of one iris, as the other iris numbers them in a mirror.
+        const IRISES: [usize; 10] = [473, 476, 475, 474, 477, 468, 471, 470, 469, 472];
+        static TWINS: LazyLock<Vec<usize>> = LazyLock::new(|| {
+            let vertices = &canonical_face().vertices;
+            let twin = |&[x, y, z]: &[f32; 3]| {
+                let off =
+                    |other: usize| vertices[other].iter().zip([-x, y, z]).map(|(a, b)| (a - b).abs()).sum::<f32>();
+                (0..vertices.len()).min_by_key(|&other| off(other).to_bits()).expect("the face has points")
+            };
+            vertices.iter().map(twin).chain(IRISES).collect()
+        });
+        let pairs = TWINS.iter().enumerate().map(|(point, &twin)| {
+            (self.points[point].midpoint(mirrored.points[twin]), self.depths[point].midpoint(mirrored.depths[twin]))
+        });
+        let (points, depths) = pairs.unzip();
+        Self { points, depths }
     }
 
     pub(crate) fn in_grid(&self, placement: Placement) -> Self {

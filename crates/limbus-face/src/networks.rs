@@ -82,11 +82,30 @@ impl Networks {
 
     /// `None` when the view shows no face.
     pub(crate) fn mesh(&mut self, canvas: &Canvas, view: View) -> Option<Mesh> {
+        self.mesh_in(canvas, view, false)
+    }
+
+    /// The mean of the mesh and that of the mirrored view, which cancels the model's leaning to one side.
+    pub(crate) fn symmetric_mesh(&mut self, canvas: &Canvas, view: View) -> Option<Mesh> {
+        let (plain, mirrored) = (self.mesh(canvas, view)?, self.mesh_in(canvas, view, true));
+        let agrees =
+            |mirrored: &Mesh| mirrored.axes().origin.distance(plain.axes().origin) < 0.1 * plain.eye_distance();
+        Some(mirrored.filter(agrees).map(|mirrored| plain.averaged_with_mirrored(&mirrored)).unwrap_or(plain))
+    }
+
+    fn mesh_in(&mut self, canvas: &Canvas, view: View, mirrored: bool) -> Option<Mesh> {
         let grid = view.grid(MESH_SIDE);
-        run(&mut self.mesh, &canvas.sample(grid, MESH_SIDE, MESH_SIDE), 0.0);
+        let mut pixels = canvas.sample(grid, MESH_SIDE, MESH_SIDE);
+        if mirrored {
+            pixels.chunks_mut(MESH_SIDE).for_each(<[_]>::reverse);
+        }
+        run(&mut self.mesh, &pixels, 0.0);
         let points = self.mesh.output(0).as_chunks::<3>().0;
-        // The models count from a pixel's corner, and we from its center.
-        let in_frame = |&[x, y, _]: &[f32; 3]| grid.to_frame(Point::new(f64::from(x) - 0.5, f64::from(y) - 0.5));
+        let in_frame = |&[x, y, _]: &[f32; 3]| {
+            let x = if mirrored { MESH_SIDE as f32 - x } else { x };
+            // The models count from a pixel's corner, and we from its center.
+            grid.to_frame(Point::new(f64::from(x) - 0.5, f64::from(y) - 0.5))
+        };
         let mesh = Mesh {
             points: points.iter().map(in_frame).collect(),
             depths: points.iter().map(|point| f64::from(point[2]) * grid.scale()).collect(),

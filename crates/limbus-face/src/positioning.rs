@@ -2,7 +2,7 @@
 
 use limbus_imaging::{Point, Rect};
 
-use crate::crop::{EYE_LEVEL, inside, token_geometry};
+use crate::crop::{EYE_LEVEL, LOOSENESS, inside, token_geometry};
 use crate::rules::{CropKind, FaceRules, TOKEN_STEP, span};
 
 /// A typical adult head, in head widths.
@@ -33,7 +33,10 @@ pub fn positioning_frame(width: u32, height: u32, rules: &FaceRules) -> Position
         }
         CropKind::FullFrontal => {
             let (least, most) = span(&rules.limits.head_height);
-            let head_share = inside((least + most) / 2.0 * rules.crop.aspect / HEAD_HEIGHT, &rules.limits.head_width);
+            let head_share = inside(
+                most * (least / most).max(0.6).powf(LOOSENESS) * rules.crop.aspect / HEAD_HEIGHT,
+                &rules.limits.head_width,
+            );
             (rules.crop.aspect, head_share, inside(EYE_LEVEL, &rules.limits.center_y))
         }
     };

@@ -71,7 +71,7 @@ pub(super) fn expression(case: &Case) -> [Check; 6] {
                 .remedy(Advice::new("face-look-at-camera")),
         ),
         rule!("mouth_closed", "B.2.4", "mm")
-            .judge(case.frontal(|face| face.subject.lip_gap_mm), &limits.mouth_closed)
+            .judge(case.frontal(|face| face.subject.mouth.gap_mm), &limits.mouth_closed)
             .remedy(Advice::new("face-close-mouth")),
         rule!("expression", "B.2.4", "strength").judge(strongest, &limits.expression).remedy(case.either(
             smiles,
@@ -126,7 +126,7 @@ pub(super) fn observed(face: &Framed, assessment: &Assessment) -> Observed {
         raised_brows,
         looking_away: shows("gaze"),
         frown: expression && !smiles(face),
-        teeth_visible: face.subject.teeth_visible,
+        teeth_visible: face.subject.mouth.teeth_visible,
         eye_hidden,
         mouth_open,
     }

@@ -74,8 +74,9 @@ impl Case<'_> {
         let mut checks = vec![framing::single_face(self)];
         checks.extend(framing::placement(self));
         checks.extend(framing::pose(self));
-        checks.extend([exposure, dynamic_range, color]);
+        checks.extend([exposure, dynamic_range]);
         checks.extend(appearance::obstructions(self));
+        checks.push(color);
         checks.extend(picture::light(self));
         checks.extend([hot_spots, focus]);
         checks.extend(appearance::expression(self));
@@ -92,7 +93,9 @@ impl Case<'_> {
     /// The type is held against the standard's own numbers too, since a profile may loosen its limits.
     pub(crate) fn picture_type(&self, assessment: &Assessment) -> PictureType {
         let frontal = self.face.as_ref().is_some_and(|face| {
-            framing::meets_standard(face, self.rules.crop.kind, self.options.child) && !breaks_requirement(assessment)
+            !appearance::observed(face, assessment).eye_hidden
+                && framing::meets_standard(face, self.rules.crop.kind, self.options.child)
+                && !breaks_requirement(assessment)
         });
         match self.rules.crop.kind {
             _ if !frontal => PictureType::Basic,

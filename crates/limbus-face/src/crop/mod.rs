@@ -13,6 +13,8 @@ use crate::warp::Placement;
 const LEAST_TURN_DEGREES: f64 = 1.0;
 /// Where the eyes look best, as a share of the height.
 pub(crate) const EYE_LEVEL: f64 = 0.45;
+/// From the tightest crop allowed (0) to the widest (1). Past the middle, so that shoulders and hair show (8.3.1).
+pub(crate) const LOOSENESS: f64 = 0.7;
 /// Room above the crown and below the chin, as a share of the height.
 const HEAD_ROOM: f64 = 0.04;
 /// How far inside its limits the solver stays, so that rounding to pixels cannot cross them.
@@ -180,7 +182,7 @@ impl Solver<'_> {
         let extent = Point::new(cos.abs() + aspect * sin.abs(), sin.abs() + aspect * cos.abs());
         let fits = (f64::from(self.frame.0) / extent.x).min((f64::from(self.frame.1) + 0.49) / extent.y);
         let (narrowest, widest) = self.widths();
-        let ideal = (narrowest * widest.min(1.6 * narrowest)).sqrt();
+        let ideal = narrowest * (widest / narrowest).min(1.6).powf(LOOSENESS);
         let candidates = (0..=SIZES_TRIED).map(|step| {
             let width = narrowest * (widest / narrowest).powf(f64::from(step) / f64::from(SIZES_TRIED));
             let crop = self.place(width.min(fits).floor().max(1.0), turn, extent);

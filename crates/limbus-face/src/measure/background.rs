@@ -11,10 +11,13 @@ use crate::stats::{percent, quantile};
 /// The side of a cell in the scene's pixels: about 7 mm at the face.
 const CELL: usize = 4;
 const CELLS: usize = SIDE / CELL;
-/// Loose hairs reach this many cells past the mask.
-const HALO: usize = 2;
+/// The mask's edge may be off by this many cells.
+const HALO: usize = 1;
 /// A step of this many levels is a visible line.
-const LINE_STEP: u8 = 12;
+const LINE_STEP: u16 = 12;
+/// Loose hairs reach this many cells past the mask. There, only what is bolder than a hair counts.
+const WISPS: usize = 5;
+const BOLD_STEP: u16 = 30;
 const FEWEST_CELLS: usize = 20;
 /// A few stray hairs should not make a sliver of background count as busy.
 const USUAL_CELLS: usize = 200;
@@ -56,29 +59,39 @@ fn free_cells(scene: &Scene, head: &Geometry, crop: &Crop) -> Vec<Cell> {
             taken[y / CELL * CELLS + x] |= pixels.contains(&true);
         }
     }
-    let near = |at: usize| at.saturating_sub(HALO)..(at + HALO + 1).min(CELLS);
+    let clear = |x: usize, y: usize, reach: usize| {
+        let near = |at: usize| at.saturating_sub(reach)..(at + reach + 1).min(CELLS);
+        !near(y).any(|y| taken[y * CELLS..][near(x)].contains(&true))
+    };
     let grid = (1..CELLS - 1).flat_map(|y| (1..CELLS - 1).map(move |x| (x, y)));
     grid.filter_map(|(x, y)| {
         let at = Point::new((x * CELL) as f64 + 1.5, (y * CELL) as f64 + 1.5);
         let in_frame = scene.placement.to_frame(at);
         let wanted = in_frame.y < head.chin.y && crop.contains(in_frame) && scene.index(in_frame).is_some();
-        (wanted && !near(y).any(|y| taken[y * CELLS..][near(x)].contains(&true))).then(|| cell(scene, x, y, at))
+        (wanted && clear(x, y, HALO)).then(|| {
+            let mean = color::mean(places(x, y).map(|at| scene.pixels[at])).unwrap_or_default();
+            let step = if clear(x, y, WISPS) { LINE_STEP } else { BOLD_STEP };
+            Cell { at, lightness: lightness(color::gray(mean)), busy: has_line(scene, x, y, step) }
+        })
     })
     .collect()
 }
 
-fn cell(scene: &Scene, x: usize, y: usize, at: Point) -> Cell {
-    let places = || (0..CELL * CELL).map(|i| (y * CELL + i / CELL) * SIDE + x * CELL + i % CELL);
+fn places(x: usize, y: usize) -> impl Iterator<Item = usize> {
+    (0..CELL * CELL).map(move |i| (y * CELL + i / CELL) * SIDE + x * CELL + i % CELL)
+}
+
+fn has_line(scene: &Scene, x: usize, y: usize, step: u16) -> bool {
     // Sums of three along the line keep sensor noise from counting as texture.
     let line_between = |from: usize, to: usize, along: usize| {
-        (0..3).any(|channel| {
-            let sum = |at: usize| [at - along, at, at + along].map(|at| u16::from(scene.pixels[at][channel]));
-            sum(from).iter().sum::<u16>().abs_diff(sum(to).iter().sum()) > 3 * u16::from(LINE_STEP)
-        })
+        let sums = |at: usize| {
+            let [a, b, c] = [at - along, at, at + along].map(|at| scene.pixels[at].map(u16::from));
+            [0, 1, 2].map(|channel| a[channel] + b[channel] + c[channel])
+        };
+        sums(from).into_iter().zip(sums(to)).any(|(from, to)| from.abs_diff(to) > 3 * step)
     };
-    let lines = places().filter(|&at| line_between(at - 1, at + 1, SIDE) || line_between(at - SIDE, at + SIDE, 1));
-    let mean = color::mean(places().map(|at| scene.pixels[at])).unwrap_or_default();
-    Cell { at, lightness: lightness(color::gray(mean)), busy: lines.count() >= CELL }
+    let on_line = |&at: &usize| line_between(at - 1, at + 1, SIDE) || line_between(at - SIDE, at + SIDE, 1);
+    places(x, y).filter(on_line).count() >= CELL
 }
 
 /// B.2.9.3 allows one even slope of brightness, so a plane is fitted and what is left is the shadow.

@@ -38,17 +38,22 @@ fn blur_mm(patch: &Patch, region: Rect, downward: bool) -> Option<f64> {
     let (columns, rows) = spans(region);
     let (along, lines) = if downward { (rows, columns) } else { (columns, rows) };
     let level = |at, line| f32::from(patch.level(if downward { (line, at) } else { (at, line) }));
-    let mut edges: Vec<(f32, f32)> = Vec::new();
-    for line in lines {
-        let profile: Vec<f32> = (along.start - 6..along.end + 6)
-            .map(|at| level(at, line - 1) + 2.0 * level(at, line) + level(at, line + 1))
-            .collect();
-        let fine: Vec<f32> = profile.windows(3).map(|three| three[2] - three[0]).collect();
-        let blur = |nine: &[f32]| nine.iter().zip(BLUR).map(|(slope, weight)| slope * weight).sum::<f32>() / 256.0;
-        let coarse: Vec<f32> = fine.windows(BLUR.len()).map(blur).collect();
-        for (three, fine) in coarse.windows(3).zip(&fine[5..]) {
-            if three[1].abs() > three[0].abs().max(three[2].abs()).max(4.0) {
-                edges.push((three[1].abs(), fine * three[1].signum()));
+    let slopes: Vec<(Vec<f32>, Vec<f32>)> = lines
+        .map(|line| {
+            let profile: Vec<f32> = (along.start - 6..along.end + 6).map(|at| level(at, line)).collect();
+            let fine: Vec<f32> = profile.windows(3).map(|three| three[2] - three[0]).collect();
+            let blur = |nine: &[f32]| nine.iter().zip(BLUR).map(|(slope, tap)| slope * tap).sum::<f32>() / 256.0;
+            (fine.windows(BLUR.len()).map(blur).collect(), fine)
+        })
+        .collect();
+    // Edges are picked on the lines to either side, or the picking would favor this line's noise.
+    let mut edges = Vec::new();
+    for [(before, _), (coarse, fine), (after, _)] in slopes.array_windows() {
+        let beside: Vec<f32> = before.iter().zip(after).map(|(before, after)| before + after).collect();
+        for (at, three) in beside.windows(3).enumerate() {
+            if three[1].abs() > three[0].abs().max(three[2].abs()).max(2.0) {
+                let sign = three[1].signum();
+                edges.push((three[1].abs(), sign * coarse[at + 1], sign * fine[at + 1 + BLUR.len() / 2]));
             }
         }
     }
@@ -56,7 +61,7 @@ fn blur_mm(patch: &Patch, region: Rect, downward: bool) -> Option<f64> {
         return None;
     }
     edges.select_nth_unstable_by(EDGES_USED - 1, |a, b| b.0.total_cmp(&a.0));
-    let (coarse, fine) = edges[..EDGES_USED].iter().fold((0.0, 0.0), |sum, edge| (sum.0 + edge.0, sum.1 + edge.1));
+    let (coarse, fine) = edges[..EDGES_USED].iter().fold((0.0, 0.0), |sum, edge| (sum.0 + edge.1, sum.1 + edge.2));
     let variance = BLUR_VARIANCE / (f64::from(fine / coarse).powi(2) - 1.0).max(1e-6) - OWN_VARIANCE;
     Some((2.355 * variance.max(0.0).sqrt() * EYE_DISTANCE_MM / UNIT).min(WIDEST_MM))
 }

@@ -15,8 +15,10 @@ const WIDTH_GAIN: f64 = 0.984;
 /// The mesh's chin lies above the real one, by more where the jaw's edge is faint. In eye distances.
 const CHIN_DROP: f64 = 0.015;
 /// The skull's top above the eyes, from the two sizes of the head that hair cannot change.
-const CROWN_PER_WIDTH: f64 = 0.50;
+const CROWN_PER_WIDTH: f64 = 0.49;
 const CROWN_PER_CHIN: f64 = 0.30;
+/// The mask reaches this far past a bare scalp, in eye distances.
+const MASK_BLEED: f64 = 0.025;
 /// A silhouette lower than this share of the estimate is a fault of the mask.
 const LOWEST_CROWN: f64 = 0.85;
 
@@ -29,7 +31,7 @@ pub(super) fn geometry(mesh: &Mesh, patch: &Patch, scene: &Scene, pose: Pose) ->
 
     // Hair and coverings only ever add to the silhouette, so it can lower the estimate and never raise it.
     let estimate = CROWN_PER_WIDTH * width + CROWN_PER_CHIN * chin.y;
-    let silhouette = scene.head_top(axes).unwrap_or(estimate);
+    let silhouette = scene.head_top(axes).map_or(estimate, |top| top - MASK_BLEED);
     let crown = Point::new(0.0, -silhouette.min(estimate).max(LOWEST_CROWN * estimate));
     Geometry {
         right_eye: axes.to_frame(Point::new(-0.5 - EYE_OUTSET, 0.0)),
@@ -56,12 +58,6 @@ fn chin_drop(patch: &Patch) -> f64 {
     let edge =
         steps.iter().map(|step| step.0 * weight(step)).sum::<f64>() / steps.iter().map(weight).sum::<f64>().max(1e-6);
     CHIN_DROP + 0.7 * ramp(strongest, 0.02, 0.08) * (edge - CHIN_DROP)
-}
-
-/// Millimeters between the lips, at the middle.
-pub(super) fn lip_gap_mm(patch: &Patch) -> f64 {
-    let gap = patch.points[mesh::LOWER_LIP_INNER].y - patch.points[mesh::UPPER_LIP_INNER].y;
-    gap.max(0.0) * mesh::EYE_DISTANCE_MM / UNIT
 }
 
 /// The width at the ears over the size of the face in front of them. A near lens shrinks what lies further back.

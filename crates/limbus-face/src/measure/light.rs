@@ -3,8 +3,8 @@
 use limbus_imaging::{Point, Rect, Side};
 
 use super::eyes::Eye;
-use super::patch::{Patch, area, point, within};
-use crate::color::{self, Tint, gray, stops};
+use super::patch::{Patch, area, cells, point, within};
+use crate::color::{self, Tint, gray, linear, stops};
 use crate::mesh::{self, EYES, Mesh};
 use crate::stats::{Histogram, average, percent, quantile};
 use crate::warp::Canvas;
@@ -16,7 +16,8 @@ const MIRRORED: [[usize; 2]; 9] =
 const SKIN_HUES: (f64, f64) = (20.0, 80.0);
 const SKIN_CHROMAS: (f64, f64) = (6.0, 42.0);
 /// The white of the eye ranges from bluish to yellow-brown.
-const WHITE_OF_EYE_CHROMA: f64 = 24.0;
+const WHITE_OF_EYE_CHROMA: f64 = 20.0;
+const TANNED_CHROMA: f64 = 26.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Light {
@@ -37,15 +38,12 @@ pub(crate) struct Light {
 
 pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 2]) -> Light {
     let cheeks = EYES.each_ref().map(|eye| gray(patch.color(patch.square(eye.cheek, 0.2))));
-    // The brighter part of a zone is the skin between any hairs.
-    let skin_at = |point| patch.gray_quantile(patch.square(point, 0.2), 0.6);
+    let skin_at = |point| Lit::of(patch, patch.square(point, 0.2));
     let zones = [EYES[0].cheek, EYES[1].cheek, mesh::FOREHEAD, mesh::CHIN_FRONT].map(skin_at);
-    let (darkest, brightest) = (zones.into_iter().fold(255.0, f64::min), zones.into_iter().fold(0.0, f64::max));
-
-    let imbalance = MIRRORED.map(|[right, left]| stops(skin_at(right), skin_at(left)));
-    let sockets = EYES.iter().zip(cheeks).map(|(eye, cheek)| {
-        let socket = area(patch.points[eye.iris], -0.25..0.25, -0.15..0.2);
-        stops(cheek, patch.gray_quantile(socket, 0.6))
+    let zone_steps = zones.iter().flat_map(|zone| zones.map(|other| zone.stops_above(other)));
+    let imbalance = MIRRORED.map(|[right, left]| skin_at(right).stops_above(skin_at(left)));
+    let sockets = EYES.iter().map(|eye| {
+        skin_at(eye.cheek).stops_above(Lit::of(patch, area(patch.points[eye.iris], -0.25..0.25, -0.15..0.2)))
     });
 
     let skin = skin_pixels(patch);
@@ -53,7 +51,7 @@ pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 
     let midface: Vec<[u8; 3]> = within(&midface, 2).map(|at| patch.pixel(at)).collect();
     Light {
         cheek_ratio: (cheeks[0] + 0.5) / (cheeks[1] + 0.5),
-        zone_stops: stops(brightest, darkest),
+        zone_stops: zone_steps.fold(0.0, f64::max),
         shadow_stops: quantile(imbalance.map(f64::abs), 0.75).unwrap_or_default(),
         shadow_side: if imbalance.iter().sum::<f64>() < 0.0 { Side::Right } else { Side::Left },
         socket_stops: average(sockets).unwrap_or_default().max(0.0),
@@ -62,6 +60,34 @@ pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 
         shining: percent(skin.iter().map(|&pixel| color::luma(pixel) >= 246)),
         gray_levels: gray_levels(canvas, mesh),
         color_cast: color_cast(&midface, eyes),
+    }
+}
+
+/// The light on an area of skin.
+#[derive(Clone, Copy)]
+struct Lit {
+    gray: f64,
+    /// Red light less blue. Sheen is white, so this leaves it out.
+    matte: f64,
+}
+
+impl Lit {
+    /// The brighter half of an area is the skin between any hairs.
+    fn of(patch: &Patch, area: Rect) -> Self {
+        let middle = patch.gray_quantile(area, 0.5);
+        let brighter = cells(area).filter(|&at| f64::from(patch.level(at)) >= middle);
+        let color = color::mean(brighter.map(|at| patch.pixel(at))).unwrap_or_default();
+        Self { gray: gray(color), matte: linear(color[0]) - linear(color[2]) }
+    }
+
+    /// More light raises both figures. Sheen, which stands out most on dark skin, raises only the gray, and a
+    /// flush only the matte. So a difference counts as far as both agree on it.
+    fn stops_above(self, other: Self) -> f64 {
+        let by_gray = stops(self.gray, other.gray);
+        if [self, other].iter().any(|lit| lit.matte < 0.1 * linear(lit.gray) + 1e-4) {
+            return by_gray;
+        }
+        (self.matte / other.matte).log2().clamp(by_gray.min(0.0), by_gray.max(0.0))
     }
 }
 
@@ -92,9 +118,11 @@ fn color_cast(skin: &[[u8; 3]], eyes: &[Eye; 2]) -> Option<f64> {
     if skin.iter().all(|&[red, green, blue]| red.abs_diff(green) <= 2 && green.abs_diff(blue) <= 2) {
         return None;
     }
-    let off_skin = Tint::of(color::mean(skin.iter().copied())?).outside(SKIN_HUES, SKIN_CHROMAS);
-    // Warm light makes pale skin look like tanned skin, but it also turns the whites of the eyes orange.
+    let skin = Tint::of(color::mean(skin.iter().copied())?);
+    // Warm light makes pale skin look like tanned skin, but it also turns the whites of the eyes orange. Either
+    // alone may be the person's own color.
     let whites = eyes.iter().filter_map(|eye| eye.white).map(|white| Tint::of(white).chroma());
-    let off_white = whites.reduce(f64::min).map_or(0.0, |chroma| chroma - WHITE_OF_EYE_CHROMA);
-    Some(off_skin.max(off_white))
+    let warm =
+        whites.reduce(f64::min).map_or(0.0, |white| (white - WHITE_OF_EYE_CHROMA).min(skin.chroma() - TANNED_CHROMA));
+    Some(skin.outside(SKIN_HUES, SKIN_CHROMAS).max(warm))
 }

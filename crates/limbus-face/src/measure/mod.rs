@@ -6,6 +6,7 @@ mod detail;
 mod eyes;
 mod head;
 mod light;
+mod mouth;
 mod obstruction;
 mod patch;
 mod scene;
@@ -58,8 +59,7 @@ pub(crate) struct Subject {
     pub perspective: f64,
     pub shoulder_drop: Option<f64>,
     pub expression: Expression,
-    pub lip_gap_mm: f64,
-    pub teeth_visible: bool,
+    pub mouth: mouth::Mouth,
     pub obstruction: Obstruction,
     pub head_covering: Option<f64>,
     pub rendition: Rendition,
@@ -75,6 +75,7 @@ impl Subject {
     ) -> Self {
         let patch = Patch::new(canvas, &mesh);
         let geometry = head::geometry(&mesh, &patch, &scene, pose);
+        let rendition = Rendition::on_patch(canvas, &mesh, &patch);
         let axes = mesh.axes();
         Self {
             geometry,
@@ -83,11 +84,10 @@ impl Subject {
             perspective: head::perspective(&patch),
             shoulder_drop: scene.shoulder_drop(geometry.chin, axes.scale()),
             expression,
-            lip_gap_mm: head::lip_gap_mm(&patch),
-            teeth_visible: covering::teeth_visible(&patch),
+            mouth: mouth::measure(&patch),
             obstruction: obstruction::measure(&patch),
-            head_covering: covering::head_covering(&patch, &scene),
-            rendition: Rendition::on_patch(canvas, &mesh, &patch),
+            head_covering: covering::head_covering(&patch, &scene, rendition.detail.blur_mm),
+            rendition,
             mesh,
             scene,
         }

@@ -32,11 +32,12 @@ impl Obstruction {
 }
 
 pub(super) fn measure(patch: &Patch) -> Obstruction {
-    let line = |region| quantile(patch.edge_across(region, 2), 0.3).unwrap_or_default();
-    let bridge = line(area(patch.points[mesh::NOSE_ROOT], -0.13..0.13, -0.16..0.24));
-    let rims = EYES.each_ref().map(|eye| line(area(center(patch, eye), -0.22..0.22, 0.17..0.55)));
-    // Wrinkles can mimic a bridge or a rim, but hardly all three.
-    let glasses = ramp(bridge, 0.04, 0.12).min(ramp(rims[0].midpoint(rims[1]), 0.03, 0.1)).max(ramp(bridge, 0.15, 0.3));
+    let line = |region, reach| quantile(patch.edge_across(region, reach), 0.3).unwrap_or_default();
+    let bridge = line(area(patch.points[mesh::NOSE_ROOT], -0.13..0.13, -0.16..0.24), 1);
+    let rims = EYES.each_ref().map(|eye| line(area(center(patch, eye), -0.22..0.22, 0.17..0.55), 2));
+    // Thin frames need both a bridge and lower rims. A bold bridge is enough, since some glasses have no rims.
+    let thin = ramp(bridge, 0.035, 0.06).min(ramp(rims[0].midpoint(rims[1]), 0.02, 0.05));
+    let glasses = thin.max(ramp(bridge, 0.08, 0.16));
     let worse = |measure: fn(&Patch, &EyePoints) -> f64| measure(patch, &EYES[0]).max(measure(patch, &EYES[1]));
     Obstruction {
         glasses,

@@ -1,0 +1,54 @@
+//! The whole analysis of a live 1080p frame, with every check.
+
+use std::sync::LazyLock;
+
+use divan::Bencher;
+use limbus_face::{FaceAnalysis, FaceAnalyzer, FaceRules, JudgeOptions, Judgment, judge, portrait};
+use limbus_imaging::Frame;
+use limbus_imaging::codec::{Codec, decode, encode};
+use limbus_practice::FaceScene;
+
+/// One whole round of the tracker's turns, so that each sample is the mean over cheap and costly frames.
+const ROUND: u32 = 10;
+
+static FRAME: LazyLock<Frame> = LazyLock::new(|| {
+    let scene = FaceScene::default().with(|scene| (scene.width, scene.height, scene.noise) = (1920, 1080, 2.0));
+    scene.with(|scene| scene.roll = 2.0).render().frame()
+});
+
+fn main() {
+    divan::main();
+}
+
+/// Analyzes and judges a frame.
+fn station(analyze: fn(&mut FaceAnalyzer, &Frame) -> FaceAnalysis) -> impl FnMut(&Frame) -> Judgment {
+    let (mut analyzer, rules) = (FaceAnalyzer::new().unwrap(), FaceRules::default());
+    let mut step = move |frame: &Frame| judge(frame, &analyze(&mut analyzer, frame), &rules, &JudgeOptions::default());
+    assert!(step(&FRAME).assessment.accepted(), "the benchmark must time a face that meets every check");
+    step
+}
+
+#[divan::bench(sample_size = ROUND, sample_count = 20)]
+fn face_1080p_tracked(bencher: Bencher) {
+    let mut step = station(|analyzer, frame| analyzer.track(frame).unwrap());
+    bencher.bench_local(|| step(&FRAME));
+}
+
+#[divan::bench(sample_size = ROUND, sample_count = 20)]
+fn face_1080p_mjpeg_tracked(bencher: Bencher) {
+    let jpeg = encode(&FRAME.image, Codec::Jpeg, Some(300_000)).unwrap();
+    let mut step = station(|analyzer, frame| analyzer.track(frame).unwrap());
+    bencher.bench_local(|| step(&Frame::new(decode(&jpeg).unwrap())));
+}
+
+#[divan::bench(sample_count = 30)]
+fn face_1080p_untracked(bencher: Bencher) {
+    let mut step = station(|analyzer, frame| analyzer.analyze(frame).unwrap());
+    bencher.bench_local(|| step(&FRAME));
+}
+
+#[divan::bench(sample_count = 20)]
+fn face_portrait(bencher: Bencher) {
+    let judgment = station(|analyzer, frame| analyzer.analyze(frame).unwrap())(&FRAME);
+    bencher.bench_local(|| portrait(&FRAME, &judgment));
+}
