@@ -115,7 +115,7 @@ impl Networks {
 
     pub(crate) fn expression(&mut self, mesh: &Mesh) -> Expression {
         /// Low brows at rest score up to about 0.6 as lowered, so a frown must score far more than a smile.
-        const FROWN_WEIGHT: f64 = 0.55;
+        const FROWN_WEIGHT: f64 = 0.6;
         let axes = mesh.axes();
         for (input, point) in self.blendshapes.input().as_chunks_mut::<2>().0.iter_mut().zip(BLENDSHAPE_LANDMARKS) {
             let at = axes.to_grid(mesh.points[point]) * 100.0;

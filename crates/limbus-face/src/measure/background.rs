@@ -18,13 +18,15 @@ const LINE_STEP: u16 = 12;
 /// Loose hairs reach this many cells past the mask. There, only what is bolder than a hair counts.
 const WISPS: usize = 5;
 const BOLD_STEP: u16 = 30;
+/// A cell this much lighter or darker than the wall around it is a patch.
+const PATCH_LIGHTNESS: f64 = 12.0;
 const FEWEST_CELLS: usize = 20;
 /// A few stray hairs should not make a sliver of background count as busy.
 const USUAL_CELLS: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Background {
-    /// Percent of it that has lines or texture.
+    /// Percent of it that has lines, texture or patches.
     pub busy: Option<f64>,
     /// CIELAB lightness by which it departs from one even slope.
     pub unevenness: Option<f64>,
@@ -35,17 +37,20 @@ pub(crate) struct Background {
 struct Cell {
     at: Point,
     lightness: f64,
-    busy: bool,
+    lined: bool,
 }
 
 impl Background {
     pub(crate) fn measure(scene: &Scene, head: &Geometry, crop: &Crop) -> Self {
         let cells = free_cells(scene, head, crop);
+        let rest = off_plane(&cells);
         let enough = cells.len() >= FEWEST_CELLS;
-        let busy = cells.iter().filter(|cell| cell.busy).count();
+        let [low, usual, high] =
+            [0.03, 0.5, 0.97].map(|share| quantile(rest.iter().copied(), share).unwrap_or_default());
+        let busy = cells.iter().zip(&rest).filter(|(cell, rest)| cell.lined || (*rest - usual).abs() > PATCH_LIGHTNESS);
         Self {
-            busy: enough.then(|| 100.0 * busy as f64 / cells.len().max(USUAL_CELLS) as f64),
-            unevenness: unevenness(&cells).filter(|_| enough),
+            busy: enough.then(|| 100.0 * busy.count() as f64 / cells.len().max(USUAL_CELLS) as f64),
+            unevenness: enough.then_some(high - low),
             outline: outline(scene, head),
         }
     }
@@ -71,7 +76,7 @@ fn free_cells(scene: &Scene, head: &Geometry, crop: &Crop) -> Vec<Cell> {
         (wanted && clear(x, y, HALO)).then(|| {
             let mean = color::mean(places(x, y).map(|at| scene.pixels[at])).unwrap_or_default();
             let step = if clear(x, y, WISPS) { LINE_STEP } else { BOLD_STEP };
-            Cell { at, lightness: lightness(color::gray(mean)), busy: has_line(scene, x, y, step) }
+            Cell { at, lightness: lightness(color::gray(mean)), lined: has_line(scene, x, y, step) }
         })
     })
     .collect()
@@ -82,20 +87,30 @@ fn places(x: usize, y: usize) -> impl Iterator<Item = usize> {
 }
 
 fn has_line(scene: &Scene, x: usize, y: usize, step: u16) -> bool {
-    // Sums of three along the line keep sensor noise from counting as texture.
-    let line_between = |from: usize, to: usize, along: usize| {
-        let sums = |at: usize| {
-            let [a, b, c] = [at - along, at, at + along].map(|at| scene.pixels[at].map(u16::from));
-            [0, 1, 2].map(|channel| a[channel] + b[channel] + c[channel])
-        };
-        sums(from).into_iter().zip(sums(to)).any(|(from, to)| from.abs_diff(to) > 3 * step)
-    };
-    let on_line = |&at: &usize| line_between(at - 1, at + 1, SIDE) || line_between(at - SIDE, at + SIDE, 1);
-    places(x, y).filter(on_line).count() >= CELL
+    const AROUND: usize = CELL + 2;
+    let mut around = [[[0; 3]; AROUND]; AROUND];
+    for (row, pixels) in around.iter_mut().enumerate() {
+        pixels.copy_from_slice(&scene.pixels[(y * CELL + row - 1) * SIDE + x * CELL - 1..][..AROUND]);
+    }
+    let mut on_line = 0;
+    for (y, x) in (0..CELL * CELL).map(|at| (at / CELL, at % CELL)) {
+        let mut strongest = 0;
+        for channel in [0, 1, 2] {
+            // Sums of three along the line keep sensor noise from counting as texture.
+            let (mut across, mut down) = (0, 0);
+            for along in 0..3 {
+                across += i32::from(around[y + along][x + 2][channel]) - i32::from(around[y + along][x][channel]);
+                down += i32::from(around[y + 2][x + along][channel]) - i32::from(around[y][x + along][channel]);
+            }
+            strongest = strongest.max(across.abs()).max(down.abs());
+        }
+        on_line += usize::from(strongest > 3 * i32::from(step));
+    }
+    on_line >= CELL
 }
 
 /// B.2.9.3 allows one even slope of brightness, so a plane is fitted and what is left is the shadow.
-fn unevenness(cells: &[Cell]) -> Option<f64> {
+fn off_plane(cells: &[Cell]) -> Vec<f64> {
     let count = cells.len() as f64;
     let center = cells.iter().fold(Point::default(), |sum, cell| sum + cell.at) * (1.0 / count);
     let sum =
@@ -103,8 +118,7 @@ fn unevenness(cells: &[Cell]) -> Option<f64> {
     let (xx, xy, yy) = (sum(|at, _| at.x * at.x) + 1.0, sum(|at, _| at.x * at.y), sum(|at, _| at.y * at.y) + 1.0);
     let (xl, yl) = (sum(|at, lightness| at.x * lightness), sum(|at, lightness| at.y * lightness));
     let slope = Point::new(xl * yy - yl * xy, yl * xx - xl * xy) * (1.0 / (xx * yy - xy * xy));
-    let rest = || cells.iter().map(|cell| cell.lightness - slope.dot(cell.at));
-    Some(quantile(rest(), 0.97)? - quantile(rest(), 0.03)?)
+    cells.iter().map(|cell| cell.lightness - slope.dot(cell.at)).collect()
 }
 
 /// Walks outward from the eyes in a fan, and compares the colors on both sides of the silhouette.

@@ -11,6 +11,7 @@ use crate::stats::{quantile, ramp};
 /// Natural hair runs from gray through blond to red.
 const HAIR_HUES: (f64, f64) = (25.0, 95.0);
 const HAIR_CHROMAS: (f64, f64) = (0.0, 42.0);
+const BROWN_CHROMAS: (f64, f64) = (10.0, 42.0);
 const FEWEST_SAMPLES: usize = 70;
 
 /// Evidence from 0 to 1 that cloth, not hair or scalp, lies on top of the head.
@@ -20,10 +21,10 @@ pub(super) fn head_covering(patch: &Patch, scene: &Scene, blur_mm: Option<f64>) 
     let skin = patch.color(patch.square(mesh::NOSE_BRIDGE, 0.2));
     let on_top: Vec<_> = cells(area(top, -0.55..0.55, -0.75..-0.3)).step_by(7).filter(on_head).collect();
     // A hem crosses the forehead as one crisp line. A hairline fades, and a fringe is ragged.
-    let hem = quantile(patch.edge_across(area(top, -0.55..0.55, -0.6..0.4), 1), 0.1)?;
-    let shape = ramp(hem, 0.15, 0.23).max(brim(patch, scene));
+    let hem = ramp(quantile(patch.edge_across(area(top, -0.55..0.55, -0.6..0.4), 1), 0.1)?, 0.15, 0.23);
+    let brim = brim(patch, scene);
     if on_top.len() < FEWEST_SAMPLES {
-        return (shape > 0.0).then_some(shape);
+        return Some(hem.max(brim)).filter(|&evidence| evidence > 0.0);
     }
     // A high forehead or a bare scalp is no part of the evidence.
     let hue = |[red, green, blue]: Color| [red, blue].map(|channel| (channel + 10.0) / (green + 10.0));
@@ -34,7 +35,7 @@ pub(super) fn head_covering(patch: &Patch, scene: &Scene, blur_mm: Option<f64>) 
     };
     let cap: Vec<_> = on_top.iter().copied().filter(|at| !is_skin(at)).collect();
     if cap.len() < on_top.len() * 2 / 5 {
-        return Some(shape);
+        return Some(hem.max(brim));
     }
     let color = color::mean(cap.iter().map(|&at| patch.pixel(at)))?;
     let level = gray(color);
@@ -45,7 +46,9 @@ pub(super) fn head_covering(patch: &Patch, scene: &Scene, blur_mm: Option<f64>) 
         (patch.gray(x, y) - around / 4.0).abs() / (level + 40.0)
     });
     let smooth = ramp(quantile(roughness, 0.75)?, 0.024, 0.012) * ramp(blur_mm.unwrap_or(f64::MAX), 2.4, 1.8);
-    Some(dyed.max(smooth).max(shape))
+    // Rough and brown is hair, however neatly it is cut.
+    let brown = ramp(Tint::of(color).outside(HAIR_HUES, BROWN_CHROMAS), 3.0, 0.0);
+    Some(dyed.max(smooth).max(brim).max(hem * (1.0 - brown)))
 }
 
 /// A brim reaches out well past the head above the eyes, with nothing under it.

@@ -30,11 +30,11 @@ pub(super) fn measure(patch: &Patch) -> [Eye; 2] {
 }
 
 fn measure_one(patch: &Patch, eye: &EyePoints) -> Eye {
-    let iris = patch.points[eye.iris];
     let radius = patch.points[eye.iris + 1].distance(patch.points[eye.iris + 3]).max(0.15 * UNIT) / 2.0;
     let (upper, lower) = (patch.outline(eye.upper_lid), patch.outline(eye.lower_lid));
     let outline: Vec<Point> = upper.iter().chain(lower.iter().rev()).copied().collect();
     let opening: Vec<_> = within(&outline, 1).collect();
+    let iris = locate_iris(patch, &opening, patch.points[eye.iris], radius);
     let ring = |from: f64, to: f64| {
         opening.iter().copied().filter(move |&at| (from..to).contains(&(point(at).distance(iris) / radius)))
     };
@@ -67,6 +67,41 @@ fn measure_one(patch: &Patch, eye: &EyePoints) -> Eye {
         red: percent(ring(0.0, 0.45).map(|at| glows_red(patch.pixel(at)))),
         white: color::mean(bright.map(|at| patch.pixel(at))).filter(|_| seen),
     }
+}
+
+/// The mesh pulls the iris toward its usual place, above all in height. So a disk is moved about the opening, and
+/// where it parts dark from bright clearly better than near the mesh's guess, the iris is there.
+fn locate_iris(patch: &Patch, opening: &[(i32, i32)], guess: Point, radius: f64) -> Point {
+    const CLEARLY: f64 = 1.3;
+    /// The share of the variance that a real iris accounts for. A frame or a shadow in the opening does less.
+    const EXPLAINED: f64 = 0.6;
+    const NEAR: f64 = 3.0;
+    // For each row: its height, its first column, and the running sum of its levels.
+    let rows = opening.chunk_by(|a, b| a.1 == b.1).map(|row| {
+        let sums = row.iter().scan(0.0, |sum, &at| {
+            *sum += f64::from(patch.level(at));
+            Some(*sum)
+        });
+        (point(row[0]), std::iter::once(0.0).chain(sums).collect::<Vec<f64>>())
+    });
+    let rows: Vec<_> = rows.collect();
+    let (count, total) = (opening.len() as f64, rows.iter().map(|(_, sums)| sums[sums.len() - 1]).sum::<f64>());
+    let spread: f64 = opening.iter().map(|&at| (f64::from(patch.level(at)) - total / count).powi(2)).sum();
+    let separation = |center: Point| {
+        let (mut inside, mut sum) = (0.0, 0.0);
+        for (start, sums) in &rows {
+            let half = (radius * radius - (start.y - center.y).powi(2)).max(0.0).sqrt();
+            let [from, to] = [-half, half].map(|side| ((center.x + side - start.x + 1.0) as usize).min(sums.len() - 1));
+            inside += (to - from) as f64;
+            sum += sums[to] - sums[from];
+        }
+        count * (total * inside / count - sum).max(0.0).powi(2) / (inside * (count - inside)).max(1.0)
+    };
+    let shifts = (-5..=5).flat_map(|y| (-7..=7).map(move |x| point((2 * x, 2 * y))));
+    let tried: Vec<(Point, f64)> = shifts.map(|shift| (shift, separation(guess + shift))).collect();
+    let near = tried.iter().filter(|(shift, _)| shift.length() <= NEAR).map(|tried| tried.1).fold(0.0, f64::max);
+    let better = tried.into_iter().filter(|&(_, separation)| separation > (CLEARLY * near).max(EXPLAINED * spread));
+    better.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(guess, |(shift, _)| guess + shift)
 }
 
 /// A brown iris is also reddish, but its green lies well above its blue.

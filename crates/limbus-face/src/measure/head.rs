@@ -8,8 +8,8 @@ use crate::judgment::{Geometry, Pose};
 use crate::mesh::{self, Mesh};
 use crate::stats::{average, ramp};
 
-/// The mesh sets the eyes' corners slightly too close together. In eye distances, for each eye.
-const EYE_OUTSET: f64 = 0.007;
+/// The mesh sets the eyes slightly too close together and too high. Outward and down, in eye distances.
+const EYE_SHIFT: Point = Point::new(0.007, 0.002);
 /// The mesh's outline runs just outside the roots of the ears.
 const WIDTH_GAIN: f64 = 0.984;
 /// The mesh's chin lies above the real one, by more where the jaw's edge is faint. In eye distances.
@@ -34,8 +34,8 @@ pub(super) fn geometry(mesh: &Mesh, patch: &Patch, scene: &Scene, pose: Pose) ->
     let silhouette = scene.head_top(axes).map_or(estimate, |top| top - MASK_BLEED);
     let crown = Point::new(0.0, -silhouette.min(estimate).max(LOWEST_CROWN * estimate));
     Geometry {
-        right_eye: axes.to_frame(Point::new(-0.5 - EYE_OUTSET, 0.0)),
-        left_eye: axes.to_frame(Point::new(0.5 + EYE_OUTSET, 0.0)),
+        right_eye: axes.to_frame(Point::new(-0.5 - EYE_SHIFT.x, EYE_SHIFT.y)),
+        left_eye: axes.to_frame(Point::new(0.5 + EYE_SHIFT.x, EYE_SHIFT.y)),
         chin: axes.to_frame(chin),
         crown: axes.to_frame(crown),
         head_width: width * axes.scale(),

@@ -3,10 +3,10 @@
 use limbus_imaging::{Point, Rect, Side};
 
 use super::eyes::Eye;
-use super::patch::{Patch, area, cells, point, within};
+use super::patch::{Patch, area, cells, spans, within};
 use crate::color::{self, Tint, gray, linear, stops};
 use crate::mesh::{self, EYES, Mesh};
-use crate::stats::{Histogram, average, percent, quantile};
+use crate::stats::{average, percent, quantile};
 use crate::warp::Canvas;
 
 /// Skin that should be lit alike: points on the subject's right, and their mirror images.
@@ -97,8 +97,14 @@ fn skin_pixels(patch: &Patch) -> Vec<[u8; 3]> {
     let [right, left] = EYES.each_ref().map(|eye| area(patch.points[eye.iris], -0.27..0.27, -0.12..0.14));
     let features: [Rect; 3] = [right, left, area(mouth, -0.45..0.45, -0.15..0.15)];
     let face = patch.outline(mesh::INNER_FACE);
-    let skin = within(&face, 2).filter(|&at| !features.iter().any(|feature| feature.contains(point(at))));
-    skin.map(|at| patch.pixel(at)).collect()
+    let features = features.map(spans);
+    let mut skin = Vec::new();
+    for (x, y) in within(&face, 2) {
+        if !features.iter().any(|(columns, rows)| rows.contains(&y) && columns.contains(&x)) {
+            skin.push(patch.pixel((x, y)));
+        }
+    }
+    skin
 }
 
 /// B.2.11: the distinct levels from crown to chin and ear to ear. It reads the picture's own pixels, since
@@ -106,11 +112,19 @@ fn skin_pixels(patch: &Patch) -> Vec<[u8; 3]> {
 fn gray_levels(canvas: &Canvas, mesh: &Mesh) -> f64 {
     const STEPS: i32 = 72;
     let axes = mesh.axes();
-    let grid = (-STEPS..=STEPS).flat_map(|y| (-STEPS..=STEPS).map(move |x| (x, y)));
-    let oval = grid.filter(|(x, y)| x * x + y * y <= STEPS * STEPS).map(|at| point(at) * (1.0 / f64::from(STEPS)));
-    let places = oval.map(|at| axes.to_frame(Point::new(0.92 * at.x, 0.15 + 1.5 * at.y)));
-    let pixels = places.filter(|&at| canvas.contains(at)).map(|at| canvas.nearest(at));
-    Histogram::of(pixels.map(color::luma)).0.iter().filter(|&&count| count > 0).count() as f64
+    let across = axes.across * (0.92 / f64::from(STEPS));
+    let mut seen = [false; 256];
+    for row in -STEPS..=STEPS {
+        let middle = axes.origin + axes.down() * (0.15 + 1.5 * f64::from(row) / f64::from(STEPS));
+        let half = (STEPS * STEPS - row * row).isqrt();
+        for column in -half..half + 1 {
+            let at = Point::new(middle.x + across.x * f64::from(column), middle.y + across.y * f64::from(column));
+            if canvas.contains(at) {
+                seen[usize::from(color::luma(canvas.nearest(at)))] = true;
+            }
+        }
+    }
+    seen.into_iter().filter(|&seen| seen).count() as f64
 }
 
 fn color_cast(skin: &[[u8; 3]], eyes: &[Eye; 2]) -> Option<f64> {

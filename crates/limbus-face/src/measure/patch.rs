@@ -72,6 +72,7 @@ impl Patch {
     }
 
     /// The step in brightness from above a pixel to below it, over their sum: the same for dark and light skin.
+    #[inline]
     pub(crate) fn step_down(&self, x: i32, y: i32, reach: i32) -> f64 {
         let row = |y| self.gray(x - 1, y) + self.gray(x, y) + self.gray(x + 1, y);
         let (above, below) = (row(y - reach), row(y + reach));
@@ -93,9 +94,12 @@ impl Patch {
         let near = |row: usize| row.saturating_sub(1)..(row + 2).min(height);
         let follow = |sign: f64| {
             let mut totals: Vec<f64> = steps.iter().map(|step| (sign * step).min(CAP)).collect();
-            for at in height..totals.len() {
-                let (previous, row) = (at / height * height - height, at % height);
-                totals[at] += near(row).map(|row| totals[previous + row]).fold(f64::MIN, f64::max);
+            for start in (height..totals.len()).step_by(height) {
+                let (previous, column) = totals[start - height..start + height].split_at_mut(height);
+                for (row, total) in column.iter_mut().enumerate() {
+                    *total +=
+                        previous[row.saturating_sub(1)].max(previous[row]).max(previous[(row + 1).min(height - 1)]);
+                }
             }
             let mut choices = 0..height;
             let mut path = Vec::new();

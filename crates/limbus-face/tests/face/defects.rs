@@ -122,7 +122,7 @@ fn interlacing() {
 #[test]
 fn heavy_compression_is_noticed() {
     let picture = DynamicImage::from(scene(|_| {}).render().image);
-    let crushed = judged(&Frame::new(decode(&encode(&picture, Codec::Jpeg, Some(5000)).unwrap()).unwrap()));
+    let crushed = judged(&Frame::new(decode(&encode(&picture, Codec::Jpeg, Some(8000)).unwrap()).unwrap()));
     assert_eq!(status(&SOUND[0], "compression"), Status::Pass);
     assert!(matches!(status(&crushed, "compression"), Status::Warn | Status::Fail), "{}", remarks(&crushed));
 }

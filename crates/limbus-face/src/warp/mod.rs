@@ -1,5 +1,7 @@
 //! Turning, scaling and cutting pictures.
 
+mod sample;
+
 use std::borrow::Cow;
 
 use image::DynamicImage;
@@ -64,6 +66,7 @@ impl<'a> Canvas<'a> {
         (self.width as u32, self.height as u32)
     }
 
+    #[inline]
     pub(crate) fn contains(&self, point: Point) -> bool {
         (-0.5..=self.width as f64 - 0.5).contains(&point.x) && (-0.5..=self.height as f64 - 0.5).contains(&point.y)
     }
@@ -79,47 +82,9 @@ impl<'a> Canvas<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn nearest(&self, at: Point) -> [u8; 3] {
         self.pixel(((at.x + 0.5) as usize).min(self.width - 1), ((at.y + 0.5) as usize).min(self.height - 1))
-    }
-
-    /// Resamples for analysis, row by row. Outside the picture its edge continues.
-    pub(crate) fn sample(&self, placement: Placement, width: usize, height: usize) -> Vec<[u8; 3]> {
-        if self.channels == 3 {
-            self.sample_channels::<3>(placement, width, height)
-        } else {
-            self.sample_channels::<1>(placement, width, height)
-        }
-    }
-
-    fn sample_channels<const N: usize>(&self, placement: Placement, width: usize, height: usize) -> Vec<[u8; 3]> {
-        let pixels = self.samples.as_chunks::<N>().0;
-        let (last_x, last_y) = (self.width as i64 - 1, self.height as i64 - 1);
-        // The channels lie in lanes of one word, so that one multiplication weighs all three.
-        let load = |x: i64, y: i64| {
-            let pixel = &pixels[y.clamp(0, last_y) as usize * self.width + x.clamp(0, last_x) as usize];
-            u64::from(pixel[0]) | u64::from(pixel[1 % N]) << LANE | u64::from(pixel[2 % N]) << (2 * LANE)
-        };
-        let scale = placement.scale();
-        if scale <= 2.0 {
-            return walk(placement, width, height, |x, y| {
-                let (column, row) = (x >> FRACTION, y >> FRACTION);
-                let (right, below) = ((x >> (FRACTION - 6) & 63) as u64, (y >> (FRACTION - 6) & 63) as u64);
-                let line = |row| load(column, row) * (64 - right) + load(column + 1, row) * right;
-                line(row) * (64 - below) + line(row + 1) * below
-            });
-        }
-        // Averages a few taps spread over the area that a grid pixel covers.
-        let taps = if scale <= 4.0 { 2 } else { 3 };
-        let spread = |tap: i32| (f64::from(tap) + 0.5) / f64::from(taps) - 0.5;
-        let offsets: Vec<_> = (0..taps * taps)
-            .map(|tap| placement.across * spread(tap % taps) + placement.down() * spread(tap / taps))
-            .map(|offset| fixed(offset + Point::new(0.5, 0.5)))
-            .collect();
-        let weight = 4096 / offsets.len() as u64;
-        walk(placement, width, height, |x, y| {
-            weight * offsets.iter().map(|(dx, dy)| load((x + dx) >> FRACTION, (y + dy) >> FRACTION)).sum::<u64>()
-        })
     }
 
     /// Resamples for storing: a Catmull-Rom filter as wide as the scale, which keeps detail and does not alias.
@@ -142,29 +107,6 @@ impl<'a> Canvas<'a> {
         }
         sum.map(|channel| (channel / total + 0.5) as u8)
     }
-}
-
-/// Bits after the point in a fixed-point coordinate.
-const FRACTION: u32 = 20;
-/// Bits for each channel of a weighted sum, whose weights add up to 4096.
-const LANE: u32 = 21;
-
-fn fixed(point: Point) -> (i64, i64) {
-    let convert = |value: f64| (value.clamp(-1e7, 1e7) * f64::from(1 << FRACTION)) as i64;
-    (convert(point.x), convert(point.y))
-}
-
-fn walk(placement: Placement, width: usize, height: usize, weighted: impl Fn(i64, i64) -> u64) -> Vec<[u8; 3]> {
-    let step = fixed(placement.across);
-    let mut grid = Vec::with_capacity(width * height);
-    for row in 0..height {
-        let start = fixed(placement.to_frame(Point::new(0.0, row as f64)));
-        grid.extend((0..width as i64).map(|column| {
-            let sum = weighted(start.0 + column * step.0, start.1 + column * step.1);
-            [0, LANE, 2 * LANE].map(|lane| (((sum >> lane) + 2048) >> 12) as u8)
-        }));
-    }
-    grid
 }
 
 fn catmull_rom(distance: f32) -> f32 {
