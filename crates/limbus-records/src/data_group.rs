@@ -120,6 +120,10 @@ impl DataGroup {
             span.end += crate::wire::find(after, stream::END_MARKER).map_or(0, |at| at + 1);
             r.log.require("tlv-length", &place, span == data.content, span.len(), data.content.len());
         }
+        if self.format == Format::Dg4 && data.tag == DATA_39794 && r.bytes[span.clone()].starts_with(&[0x66]) {
+            r.refusal =
+                Some(Error::Unsupported("a DG4 file with an iris record of ISO/IEC 39794-6, which cannot be read"));
+        }
         let inner = match detect::format(&r.bytes[span.clone()]) {
             Ok(Format::Dg2 | Format::Dg4) => Err(Error::Unsupported("another data group")),
             other => other,

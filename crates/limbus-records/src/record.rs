@@ -84,7 +84,7 @@ pub(crate) fn examine<T>(file: &[u8], log: Log, then: impl FnOnce(Record, Reader
         r.log.fail(check, &place, "a binary record", found);
     }
     let record = read_unit(&mut r, format, arrival.start..arrival.bytes.len(), None);
-    if r.too_many_fields { Err(Error::TooManyFields) } else { Ok(then(record, r)) }
+    r.refusal.take().map_or_else(|| Ok(then(record, r)), Err)
 }
 
 pub(crate) fn read_unit(r: &mut Reader<'_>, format: Format, span: Range<usize>, cbeff_type: Option<usize>) -> Record {

@@ -48,6 +48,7 @@ impl Family {
 /// What kind of data this is, for a finding.
 fn describe(data: &[u8]) -> &'static str {
     match codec::probe(data) {
+        Ok(_) if !stream::starts_at(data, 0) => "JPEG with no marker after its first",
         Ok(probe) if probe.bare_codestream => "a bare JPEG 2000 codestream",
         Ok(probe) => Family::of(probe.codec).name(),
         Err(_) if data.is_empty() => "no data",
@@ -108,8 +109,9 @@ impl Tester<'_> {
         let data = stream::trimmed(whole);
         let probe = codec::probe(data);
         if let Some(family) = declared {
-            let true_claim =
-                probe.as_ref().is_ok_and(|probe| Family::of(probe.codec) == family && !probe.bare_codestream);
+            let true_claim = probe.as_ref().is_ok_and(|probe| {
+                Family::of(probe.codec) == family && !probe.bare_codestream && stream::starts_at(data, 0)
+            });
             self.log.require(
                 "image-codec",
                 field,

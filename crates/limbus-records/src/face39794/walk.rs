@@ -169,7 +169,11 @@ impl Walker<'_, '_> {
         let Some(child) = self.only_child(node, name) else { return };
         self.profile(child, name, child.tag != 0x80, "the code inside an extension block", "the plain code");
         match (child.tag, child.children.split_first()) {
-            (0x80, _) => self.value(child, name, code),
+            (0x80, _) => match *code {
+                // Outside the profile an enumeration has more values than we know.
+                Type::Enumerated(low, names) => self.integer(child, name, [0, i64::MAX], Show::Names(low, names)),
+                _ => self.value(child, name, code),
+            },
             (0xA1, Some((fallback, extensions))) if fallback.tag == 0x80 => {
                 self.require(
                     "der-encoding",

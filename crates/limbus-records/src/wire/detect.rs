@@ -53,7 +53,8 @@ fn face(bytes: &[u8], version: &[u8]) -> Format {
 }
 
 fn iris(bytes: &[u8], version: &[u8]) -> Result<Format, Error> {
-    if version == b"015\0" && number_at(bytes, 15, 2) == Some(46) {
+    // IREX has one more byte before the header's length.
+    if version == b"015\0" && [15, 16].iter().any(|&at| number_at(bytes, at, 2) == Some(46)) {
         Err(Error::Unsupported("NIST's IREX layout (version 015, 46-byte header), not an ISO/IEC 19794-6 record"))
     } else if !has_iris_2005_header(bytes) && (version == b"020\0" || fills(bytes, 16)) {
         Ok(Format::Iris2011)

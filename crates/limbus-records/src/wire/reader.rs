@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use super::{Block, Field, Show, Wire, number_at, stream};
 use crate::conformance::Log;
-use crate::{Format, MAX_FIELDS};
+use crate::{Error, Format, MAX_FIELDS};
 
 /// How often one file may be searched for what a wrong length or count has hidden. It keeps reading linear.
 const MAX_SEARCHES: u32 = 256;
@@ -30,7 +30,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) fields: Vec<Field>,
     pub(crate) units: Vec<Unit>,
     pub(crate) log: Log,
-    pub(crate) too_many_fields: bool,
+    /// Why the file can be neither read nor judged.
+    pub(crate) refusal: Option<Error>,
     searches: u32,
 }
 
@@ -44,7 +45,7 @@ impl<'a> Reader<'a> {
             fields: Vec::with_capacity(64),
             units: Vec::new(),
             log,
-            too_many_fields: false,
+            refusal: None,
             searches: 0,
         }
     }
@@ -71,7 +72,7 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn note(&mut self, field: Field) -> Result<(), Stop> {
         if self.fields.len() == MAX_FIELDS {
-            self.too_many_fields = true;
+            self.refusal = Some(Error::TooManyFields);
             return Err(Stop);
         }
         self.fields.push(field);

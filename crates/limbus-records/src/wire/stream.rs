@@ -22,7 +22,7 @@ pub(crate) enum Kind {
 impl Kind {
     pub(crate) fn of(bytes: &[u8]) -> Option<Self> {
         match bytes {
-            [0xFF, 0xD8, 0xFF, 0xC0..=0xFE, ..] => Some(Self::Jpeg),
+            [0xFF, 0xD8, 0xFF, 0xC0..=0xFF, ..] => Some(Self::Jpeg),
             [0, ..] if bytes.starts_with(JP2_START) => Some(Self::Jp2),
             [0xFF, ..] if bytes.starts_with(CODESTREAM_START) => Some(Self::Codestream),
             [0x89, ..] if bytes.starts_with(PNG_START) => Some(Self::Png),

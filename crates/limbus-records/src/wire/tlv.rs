@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Reader, number_at};
-use crate::MAX_FIELDS;
+use crate::{Error, MAX_FIELDS};
 
 const MAX_DEPTH: usize = 32;
 const CONSTRUCTED: u8 = 0x20;
@@ -55,7 +55,7 @@ impl Parser<'_, '_> {
         let bytes = &self.r.bytes[..self.r.end];
         self.nodes += 1;
         if self.nodes > MAX_FIELDS {
-            self.r.too_many_fields = true;
+            self.r.refusal = Some(Error::TooManyFields);
             return None;
         }
         let Some(Header { tag, length_at, start, declared }) = Header::at(bytes, offset).filter(|_| depth < MAX_DEPTH)

@@ -92,7 +92,7 @@ fn is_whole(bytes: &[u8]) -> bool {
 fn mangling(bytes: &[u8]) -> Option<(Option<Vec<u8>>, &'static str)> {
     let has = |pattern: &[u8]| find(&bytes[..bytes.len().min(1024)], pattern).is_some();
     if bytes.is_ascii() && (has(b"jP  \r\n?") || has(b"jP  \r\n\x07") || has(b"JFIF\0") || has(b"PNG\r\n")) {
-        return Some((None, "a text transfer replaced every byte over 127; get the record again, as binary"));
+        return Some((None, "one in which a text transfer replaced every byte over 127; get it again, as binary"));
     }
     if is_whole(bytes) {
         return None;
@@ -102,19 +102,19 @@ fn mangling(bytes: &[u8]) -> Option<(Option<Vec<u8>>, &'static str)> {
         if text.contains(char::REPLACEMENT_CHARACTER) {
             return Some((
                 None,
-                "a text transfer as UTF-8 replaced bytes with EF BF BD; get the record again, as binary",
+                "one in which a UTF-8 text transfer replaced bytes with EF BF BD; get it again, as binary",
             ));
         }
         let narrowed = text.chars().map(|symbol| u8::try_from(symbol).ok()).collect::<Option<Vec<u8>>>();
-        return Some((narrowed.filter(|bytes| is_whole(bytes)), "a text transfer recoded the bytes as UTF-8"));
+        return Some((narrowed.filter(|bytes| is_whole(bytes)), "one that a text transfer recoded as UTF-8"));
     }
     // One or two line ends may be chance.
     let mut line_ends = bytes.windows(2).filter(|pair| pair[1] == b'\n');
     if line_ends.clone().all(|pair| pair[0] == b'\r') && line_ends.nth(2).is_some() {
         let kept = bytes.iter().enumerate().filter(|&(at, _)| !bytes[at..].starts_with(b"\r\n"));
         let repaired: Vec<u8> = kept.map(|(_, &byte)| byte).collect();
-        return Some((is_whole(&repaired).then_some(repaired), "a text transfer turned LF into CR LF"));
+        return Some((is_whole(&repaired).then_some(repaired), "one in which a text transfer turned LF into CR LF"));
     }
     (has(b"jP  \n\x87") || has(b"\x89PNG\n\x1A"))
-        .then_some((None, "a text transfer turned CR LF into LF; get the record again, as binary"))
+        .then_some((None, "one in which a text transfer turned CR LF into LF; get it again, as binary"))
 }

@@ -77,7 +77,7 @@ fn the_rulings_hold() {
     assert_passes(&patch(&bytes, 4, b"013"));
     assert_passes(&patch(&bytes, 4, b"020"));
     assert_fails(&patch(&bytes, 4, b"01x"), "version");
-    let irex = report(&set(&patch(&bytes, 4, b"015"), "record header length", 46));
+    let irex = report(&[b"IIR\x00015\x00\x01", &set(&bytes, "record header length", 46)[8..]].concat());
     assert!(irex.verdict == Verdict::Error && irex.error.unwrap().contains("IREX"));
 
     let polar = sample("dg4_polar");

@@ -166,12 +166,13 @@ fn a_record_behind_another_header_is_found() {
 #[test]
 fn what_is_no_record_gets_an_error_that_says_what_it_is() {
     let picture = samples::png(samples::pixels(8, 8, false));
-    let cases: [(&[u8], _); 5] = [
+    let cases: [(&[u8], _); 6] = [
         (b"", "empty"),
         (b"every file that is text", "not a face or iris record"),
         (&picture, "a picture"),
         (b"FMR\0 20\0\0\0\0\x1E", "fingerprint"),
         (b"\x66\x02\xA0\x00", "39794-6"),
+        (b"\x76\x0F\x7F\x61\x0C\x7F\x60\x09\x7F\x2E\x06\xA1\x04\x66\x02\xA0\x00", "39794-6"),
     ];
     for (bytes, words) in cases {
         let report = report(bytes);

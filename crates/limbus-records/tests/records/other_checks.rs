@@ -37,6 +37,8 @@ fn face_2005() {
     ];
     let warning = [("hair-color", "hair color", 9), ("property-mask", "property mask", 2), ("frontal-pose", "yaw", 23)];
     check("face-2005_jpeg", &failing, &warning);
+    let bytes = sample("face-2005_jpeg");
+    assert_fails(&patch(&bytes, field(&bytes, "image data").offset + 2, &[0xFE]), "image-codec");
 }
 
 #[test]
