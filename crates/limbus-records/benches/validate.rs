@@ -20,7 +20,9 @@ static RECORDS: LazyLock<Vec<(Format, Vec<u8>)>> = LazyLock::new(|| {
     let irises = |codec| {
         let (mut record, image) =
             (iris2005::Record::rectilinear(), CodedImage::encode_within_ratio(&eye, codec, 6.0).unwrap());
-        [Eye::RIGHT, Eye::LEFT].into_iter().for_each(|eye| drop(record.add(eye, image.clone()).unwrap()));
+        for eye in [Eye::RIGHT, Eye::LEFT] {
+            record.add(eye, image.clone()).unwrap();
+        }
         record
     };
     let write = |format| match format {

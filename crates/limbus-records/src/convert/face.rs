@@ -133,10 +133,9 @@ fn demote(face: &mut Representation, reason: &str, notes: &mut Written) {
 /// A frontal type whose own pose says that it is not frontal keeps the pose, and loses the type.
 pub(super) fn demote_if_turned(face: &mut Representation, notes: &mut Written) {
     let turned = |(_, angle, limit): (&str, &mut Angle, u8)| {
-        // A step of the coding may lie between the angle and what was read.
-        angle
-            .principal()
-            .is_some_and(|degrees| degrees.abs() > f64::from(limit) + 1.0 + angle.uncertainty.unwrap_or(0.0))
+        // The coding rounds down, so a negative angle may have been up to a step nearer to zero.
+        let least = angle.principal().map(|degrees| if degrees < 0.0 { -degrees - 2.0 } else { degrees });
+        least.is_some_and(|degrees| degrees > f64::from(limit) + angle.uncertainty.unwrap_or(0.0))
     };
     if face.image_type.is_frontal() && face.pose.axes().into_iter().any(turned) {
         demote(face, "the pose is not frontal", notes);

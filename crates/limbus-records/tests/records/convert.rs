@@ -126,6 +126,10 @@ fn a_record_is_mended_in_its_own_format() {
 fn a_type_that_is_not_true_becomes_basic() {
     let turned = convert(&set(&sample("face-2005_jpeg"), "yaw", 23), Format::Face2011);
     assert_eq!(["face image type", "yaw"].map(|name| field(&turned.bytes, name).number), [Some(0), Some(23)]);
+    for (byte, kind) in [(4, 0), (178, 1), (177, 0)] {
+        let bytes = set(&set(&sample("face-2005_jpeg"), "yaw uncertainty", 0), "yaw", byte);
+        assert_eq!(field(&convert(&bytes, Format::Face2011).bytes, "face image type").number, Some(kind), "{byte}");
+    }
     let mut face = face(Codec::Jpeg);
     (face.image_type, face.pose.yaw) = (ImageType::TOKEN_FRONTAL, Angle::default());
     assert_eq!(lost(&alone(face).write_as(Format::Face2011).unwrap()), ["face image type"]);
