@@ -84,7 +84,7 @@ impl<'a> Plane<'a> {
     }
 
     /// Bilinear, at a point of the frame. NaN outside the plane.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(&self, x: f32, y: f32) -> f32 {
         let scale = self.pitch.recip();
         let (x, y) = ((x - self.origin.0) * scale, (y - self.origin.1) * scale);

@@ -52,27 +52,46 @@ pub(super) fn sharpness(view: &Plane) -> Option<f64> {
         [[0, 1, 1, 2, 2], [1, 2, 4, 5, 5], [1, 4, 5, 3, 0], [2, 5, 3, -12, -24], [2, 5, 0, -24, -40]];
     const HALF_POWER: f64 = 1_800_000.0;
     let (mut power, mut count) = (0.0, 0u32);
-    let mut folded: [Vec<i16>; 5] = std::array::from_fn(|_| vec![0; view.width]);
+    let mut folded = vec![0i16; view.width];
+    let mut columns: [Vec<i16>; 5] = std::array::from_fn(|_| vec![0; view.width]);
     for top in (0..view.height.saturating_sub(8)).step_by(4) {
-        // The kernel is symmetric, so rows that share their weights are added first.
-        for (index, sums) in folded.iter_mut().enumerate() {
+        // The kernel is symmetric both ways, so five weighted sums down each column serve all nine of its columns.
+        // None exceeds 22,440, so the wrapping operations, which vectorize in every build, never wrap.
+        columns.iter_mut().for_each(|sums| sums.fill(0));
+        for (index, weights) in QUARTER.iter().enumerate() {
+            let twin = if index < 4 { u8::MAX } else { 0 };
             let pairs = view.row(top + index).iter().zip(view.row(top + 8 - index));
-            let twin = i16::from(index < 4);
-            sums.iter_mut()
-                .zip(pairs)
-                .for_each(|(sum, (&a, &b))| *sum = i16::from(a).wrapping_add(twin.wrapping_mul(b.into())));
+            folded.iter_mut().zip(pairs).for_each(|(sum, (&a, &b))| *sum = i16::from(a) + i16::from(b & twin));
+            for (sums, &weight) in columns.iter_mut().zip(weights) {
+                sums.iter_mut()
+                    .zip(&folded)
+                    .for_each(|(sum, level)| *sum = sum.wrapping_add(level.wrapping_mul(weight)));
+            }
         }
         for left in (0..view.width.saturating_sub(8)).step_by(4) {
-            let mut response = 0i32;
-            for (sums, [a, b, c, d, e]) in folded.iter().zip(QUARTER) {
-                for (&sum, weight) in sums[left..left + 9].iter().zip([a, b, c, d, e, d, c, b, a]) {
-                    response = response.wrapping_add(i32::from(sum) * i32::from(weight));
-                }
-            }
+            let response: i32 = (0..9).map(|x| i32::from(columns[x.min(8 - x)][left + x])).sum();
             power += f64::from(response).powi(2);
             count += 1;
         }
     }
     let squared = (power / f64::from(count)).powi(2);
     (count > 0).then(|| 100.0 * squared / (squared + HALF_POWER * HALF_POWER))
+}
+
+#[cfg(test)]
+mod tests {
+    use image::{GrayImage, Luma};
+
+    use super::*;
+    use crate::pyramid::Window;
+
+    #[test]
+    fn sharpness_weighs_each_pixel_by_its_place_in_the_kernel() {
+        for (x, y, weight) in [(4, 4, -40.0), (5, 3, -12.0), (7, 6, 4.0), (0, 8, 0.0), (8, 4, 2.0f64)] {
+            let dot = GrayImage::from_fn(9, 9, |column, row| Luma([if (column, row) == (x, y) { 255 } else { 55 }]));
+            let squared = (200.0 * weight).powi(4);
+            let found = sharpness(&Plane::new(&dot, &Window::whole(&dot))).unwrap();
+            assert!((found - 100.0 * squared / (squared + 1.8e6 * 1.8e6)).abs() < 1e-9, "{x}, {y}");
+        }
+    }
 }

@@ -3,6 +3,8 @@
 
 use std::arch::x86_64::*;
 
+use bytemuck::{cast, cast_slice};
+
 use super::sample::{Spokes, by_rows};
 
 /// Beyond this, single precision no longer places a sample to a thousandth of a pixel.
@@ -15,7 +17,7 @@ type Block = [[f32; 8]; 4];
 pub(super) fn bilinear(gray: &[u8], (width, height): (u32, u32), spokes: &Spokes) -> Option<Vec<u8>> {
     let supported = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
     let sized = (8..=LONGEST_SIDE).contains(&width) && (8..=LONGEST_SIDE).contains(&height);
-    let (across, down) = (0.0..f64::from(width) - 4.0, 0.0..f64::from(height) - 2.0);
+    let (across, down) = (0.0..f64::from(width) - 2.0, 0.0..f64::from(height) - 2.0);
     let mut ends = spokes.starts.iter().zip(&spokes.runs).flat_map(|(&start, &run)| [start, start + run]);
     if !(supported && sized && ends.all(|end| across.contains(&end.x) && down.contains(&end.y))) {
         return None;
@@ -33,35 +35,43 @@ pub(super) fn bilinear(gray: &[u8], (width, height): (u32, u32), spokes: &Spokes
     }))
 }
 
+/// Three passes over a stretch of columns: where to read, the reading, and the blending. Plain loads in a loop of their
+/// own beat the gather instructions, which many processors run slowly.
 #[target_feature(enable = "avx2,fma")]
 fn sample_row(gray: &[u8], width: usize, blocks: &[Block], share: f32, samples: &mut [u8]) {
-    assert!(gray.len() >= width + 4 && gray.len() <= i32::MAX as usize);
-    let last = _mm256_set1_epi32((gray.len() - width - 4) as i32);
+    const STRETCH: usize = 16;
+    assert!(gray.len() >= width + 2 && gray.len() <= i32::MAX as usize);
+    let last = _mm256_set1_epi32((gray.len() - width - 2) as i32);
     let (share, stride, byte) = (_mm256_set1_ps(share), _mm256_set1_epi32(width as i32), _mm256_set1_epi32(255));
-    let eight = |block: &Block| {
-        let lanes = |[a, b, c, d, e, f, g, h]: [f32; 8]| _mm256_setr_ps(a, b, c, d, e, f, g, h);
-        let x = _mm256_fmadd_ps(lanes(block[2]), share, lanes(block[0]));
-        let y = _mm256_fmadd_ps(lanes(block[3]), share, lanes(block[1]));
-        let (column, row) = (_mm256_cvttps_epi32(x), _mm256_cvttps_epi32(y));
-        let (across, down) = (_mm256_sub_ps(x, _mm256_cvtepi32_ps(column)), _mm256_sub_ps(y, _mm256_cvtepi32_ps(row)));
-        let at = _mm256_min_epu32(_mm256_add_epi32(_mm256_mullo_epi32(row, stride), column), last);
-        let blend = |first_row: usize| {
-            // SAFETY: `at` is at most `last` and `first_row` at most `width`, so all four bytes lie within `gray`.
-            let bytes = unsafe { _mm256_i32gather_epi32::<1>(gray.as_ptr().add(first_row).cast(), at) };
-            let left = _mm256_cvtepi32_ps(_mm256_and_si256(bytes, byte));
-            let right = _mm256_cvtepi32_ps(_mm256_and_si256(_mm256_srli_epi32::<8>(bytes), byte));
-            _mm256_fmadd_ps(_mm256_sub_ps(right, left), across, left)
-        };
-        let (upper, lower) = (blend(0), blend(width));
-        let levels = _mm256_cvtps_epi32(_mm256_fmadd_ps(_mm256_sub_ps(lower, upper), down, upper));
-        let words = _mm_packus_epi32(_mm256_castsi256_si128(levels), _mm256_extracti128_si256::<1>(levels));
-        _mm_cvtsi128_si64(_mm_packus_epi16(words, words)).to_le_bytes()
-    };
-    let (whole, rest) = samples.as_chunks_mut::<8>();
-    for (samples, block) in whole.iter_mut().zip(blocks) {
-        *samples = eight(block);
-    }
-    if let Some(block) = blocks.get(whole.len()) {
-        rest.copy_from_slice(&eight(block)[..rest.len()]);
+    let mut places = [_mm256_setzero_si256(); STRETCH];
+    let mut fractions = [(_mm256_setzero_ps(), _mm256_setzero_ps()); STRETCH];
+    let mut corners = [[[0u16; 2]; 8]; STRETCH];
+    let mut levels = [[0u8; 8]; STRETCH];
+
+    for (blocks, samples) in blocks.chunks(STRETCH).zip(samples.chunks_mut(8 * STRETCH)) {
+        for ((block, place), fraction) in blocks.iter().zip(&mut places).zip(&mut fractions) {
+            let [start_x, start_y, run_x, run_y]: [__m256; 4] = cast(*block);
+            let (x, y) = (_mm256_fmadd_ps(run_x, share, start_x), _mm256_fmadd_ps(run_y, share, start_y));
+            let (column, row) = (_mm256_cvttps_epi32(x), _mm256_cvttps_epi32(y));
+            *fraction = (_mm256_sub_ps(x, _mm256_cvtepi32_ps(column)), _mm256_sub_ps(y, _mm256_cvtepi32_ps(row)));
+            *place = _mm256_min_epu32(_mm256_add_epi32(_mm256_mullo_epi32(row, stride), column), last);
+        }
+        for (pairs, &place) in corners.as_flattened_mut().iter_mut().zip(cast_slice::<_, u32>(&places)) {
+            // SAFETY: no place is beyond `last`, so two bytes there and two a row below lie within `gray`.
+            let pair =
+                |below: usize| unsafe { gray.as_ptr().add(place as usize + below).cast::<u16>().read_unaligned() };
+            *pairs = [pair(0), pair(width)];
+        }
+        for ((corners, &(across, down)), levels) in corners.iter().zip(&fractions).zip(&mut levels) {
+            let corner = |shifted| _mm256_cvtepi32_ps(_mm256_and_si256(shifted, byte));
+            let blend = |from, to, share| _mm256_fmadd_ps(_mm256_sub_ps(to, from), share, from);
+            let all: __m256i = cast(*corners);
+            let upper = blend(corner(all), corner(_mm256_srli_epi32::<8>(all)), across);
+            let lower = blend(corner(_mm256_srli_epi32::<16>(all)), corner(_mm256_srli_epi32::<24>(all)), across);
+            let whole = _mm256_cvtps_epi32(blend(upper, lower, down));
+            let words = _mm_packus_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256::<1>(whole));
+            *levels = _mm_cvtsi128_si64(_mm_packus_epi16(words, words)).to_le_bytes();
+        }
+        samples.copy_from_slice(&levels.as_flattened()[..samples.len()]);
     }
 }

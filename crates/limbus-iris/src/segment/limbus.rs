@@ -169,14 +169,14 @@ fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) 
 
 fn uncovered(pyramid: &Pyramid, lids: &Eyelids, iris: Outline, direction: (f32, f32)) -> bool {
     let ((x, y), beyond) = (iris.point(direction, 0.0), iris.point(direction, 0.07 * iris.r));
-    lids.clearance(x, y) > 0.04 * iris.r && pyramid.level(1.0).at(beyond.0, beyond.1).is_finite()
+    lids.clearance(x, y) > 0.08 * iris.r && pyramid.level(1.0).at(beyond.0, beyond.1).is_finite()
 }
 
 /// The boundary to a fraction of a pixel.
 pub(super) fn refine(pyramid: &Pyramid, pupil: &Pupil, rough: Outline, lids: &Eyelids) -> Limbus {
     let points = edge_points(pyramid, pupil, rough, lids);
     let expected = Outline { x: pupil.outline.x, y: pupil.outline.y, ..rough };
-    let prior = |doubt: f32| Prior { expected, center_pull: (0.3 * doubt, 1.5 * doubt), shape_pull: 10.0 };
+    let prior = |doubt: f32| Prior { expected, center_pull: (0.3 * doubt, 1.5 * doubt), shape_pull: 40.0 };
     let first = rough.fitted(&points, 0.1 * rough.r, prior(1.0));
     // The cleaner the edge, the less the pupil's position is needed to steady the fit.
     let misses = points.iter().map(|point| first.offset(point.x, point.y).0.abs() / first.r);

@@ -122,6 +122,9 @@ impl Outline {
             }
             let [x, y, r, wide, skew] = solve(system);
             self = Self { x: self.x + x, y: self.y + y, r: self.r + r, wide: self.wide + wide, skew: self.skew + skew };
+            if [x, y, r, wide, skew].iter().all(|step| step.abs() < 0.02 * tolerance) {
+                break;
+            }
         }
         self
     }

@@ -6,6 +6,9 @@ use crate::pyramid::{Pyramid, directions};
 use crate::stats::{mean, peak, quantile_of, ramp, vertex};
 
 const SMALLEST_RADIUS: f32 = 5.0;
+const RAYS: usize = 32;
+/// Along each ray, from 0.35 to 1.66 guessed radii.
+const SAMPLES: usize = 22;
 pub(crate) const FINE_RAYS: usize = 96;
 
 #[derive(Clone, Copy)]
@@ -21,13 +24,11 @@ pub(crate) struct Pupil {
 
 /// Settles on the pupil near a guess that may be a third of a radius off.
 pub(super) fn settle(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
-    let first = rough_fit(pyramid, guess).filter(|pupil| pupil.score > 0.05)?;
+    let first = rough_fit(pyramid, guess).filter(|pupil| pupil.score > 0.07)?;
     rough_fit(pyramid, first.outline)
 }
 
 fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
-    const RAYS: usize = 32;
-    const SAMPLES: usize = 22;
     let reach = |sample: f32| guess.r * (0.35 + sample / 16.0);
     let plane = pyramid.level(guess.r / 14.0);
     let along = |(x, y): (f32, f32), radius: f32| (guess.x + radius * x, guess.y + radius * y);
@@ -44,38 +45,12 @@ fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
 
     let mut points = Vec::with_capacity(RAYS);
     for (direction, profile) in directions(RAYS).zip(&profiles) {
-        // Looking ahead for the darkest sample hides highlights that have more pupil behind them.
-        let floor: [f32; SAMPLES] = std::array::from_fn(|at| {
-            let darkest =
-                profile[at..(at + 6).min(SAMPLES)].iter().fold(profile[at], |a, &b| if b < a { b } else { a });
-            let rise = ((darkest - level) / contrast).clamp(0.0, 3.0);
-            rise / (1.0 + rise)
-        });
-        let slope = |at: usize| floor[(at + 1).min(SAMPLES - 1)] - floor[at.saturating_sub(1)];
-        let (at, steepest) = peak((0..SAMPLES - 1).map(slope));
-        if at > 0 && steepest > 0.07 {
-            let (x, y) = along(direction, reach(at as f32 + vertex(slope(at - 1), steepest, slope(at + 1))));
+        if let Some(at) = rough_edge(profile.map(|value| (value - level) / contrast), direction.1 < -0.4) {
+            let (x, y) = along(direction, reach(at));
             points.push(EdgePoint { x, y, weight: 1.0 });
         }
     }
-    if points.len() < RAYS / 3 {
-        return None;
-    }
-
-    let tolerance = 0.11 * guess.r;
-    let near = |circle: &Outline| {
-        (0.6..1.6).contains(&(circle.r / guess.r)) && circle.center_distance(guess.x, guess.y) < 0.7 * guess.r
-    };
-    let circle = Outline::consensus(&points, tolerance, near)?;
-    let round = circle.fitted(&points, 1.5 * tolerance, Prior::round(1.5));
-    // A circle hugs just one end of a truly oval pupil, so an oval is also fitted, from a wide tolerance down.
-    let oval =
-        [5.0, 2.5, 1.2].iter().fold(circle, |oval, wide| oval.fitted(&points, wide * tolerance, Prior::round(0.3)));
-    let plainly_oval = oval.support(&points, tolerance) > round.support(&points, tolerance) + 1.5;
-    let outline = if plainly_oval { oval } else { round };
-    if !near(&outline) || outline.r < SMALLEST_RADIUS || outline.roundness() < 0.45 {
-        return None;
-    }
+    let outline = rough_outline(&points, guess)?;
 
     let in_frame = profiles.iter().filter(|profile| profile[13].is_finite()).count().max(2 * RAYS / 3);
     let roundness = ramp(outline.support(&points, 0.1 * outline.r) / in_frame as f32, 0.25, 0.9);
@@ -90,6 +65,49 @@ fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
     let darkest = ramp((level - core) / contrast, 0.45, 0.15);
     let darkness = ramp(contrast / (level + contrast), 0.08, 0.4);
     Some(Pupil { outline, level, contrast, score: roundness * evenness * darkest * darkness })
+}
+
+/// Where a profile, scaled to 0 in the pupil and 1 in the iris, leaves the pupil.
+fn rough_edge(profile: [f32; SAMPLES], upward: bool) -> Option<f32> {
+    // Looking ahead for the darkest sample hides highlights that have more pupil behind them. Upward, it would also
+    // hide a thin strip of iris below dark lashes, so there it is kept for what is as bright as a highlight.
+    let floor: [f32; SAMPLES] = std::array::from_fn(|at| {
+        let ahead = &profile[at..(at + 6).min(SAMPLES)];
+        let shining = !upward || profile[at.saturating_sub(2)..(at + 4).min(SAMPLES)].iter().any(|&rise| rise > 0.9);
+        let rise = if shining { ahead.iter().fold(ahead[0], |a, &b| if b < a { b } else { a }) } else { ahead[0] };
+        rise.clamp(0.0, 3.0) / (1.0 + rise.clamp(0.0, 3.0))
+    });
+    let slope = |at: usize| floor[(at + 1).min(SAMPLES - 1)] - floor[at.saturating_sub(1)];
+    let first = (5..SAMPLES - 1).find(|&at| upward && slope(at) > 0.1 && slope(at) >= slope(at + 1));
+    let at = first.unwrap_or_else(|| peak((0..SAMPLES - 1).map(slope)).0);
+    (at > 0 && slope(at) > 0.07).then(|| at as f32 + vertex(slope(at - 1), slope(at), slope(at + 1)))
+}
+
+fn rough_outline(points: &[EdgePoint], guess: Outline) -> Option<Outline> {
+    if points.len() < RAYS / 3 {
+        return None;
+    }
+    let tolerance = 0.11 * guess.r;
+    let near = |circle: &Outline| {
+        (0.6..1.6).contains(&(circle.r / guess.r)) && circle.center_distance(guess.x, guess.y) < 0.7 * guess.r
+    };
+    let circle = Outline::consensus(points, tolerance, near)?;
+    let round = circle.fitted(points, 1.5 * tolerance, Prior::round(1.5));
+    let plausible = |outline: &Outline| near(outline) && outline.r >= SMALLEST_RADIUS && outline.roundness() >= 0.45;
+    if !(0.3..0.85).contains(&(round.support(points, 0.7 * tolerance) / RAYS as f32)) {
+        return Some(round).filter(plausible);
+    }
+    // A circle hugs just one end of a truly oval pupil, so ovals are fitted too, from a wide tolerance down:
+    // one to all points, and one to those that lashes cannot reach.
+    let low: Vec<_> = points.iter().copied().filter(|point| point.y > guess.y - 0.55 * guess.r).collect();
+    let ovals = [points, &low].map(|points| {
+        [5.0, 2.5, 1.2].iter().fold(circle, |oval, wide| oval.fitted(points, wide * tolerance, Prior::round(0.1)))
+    });
+    let merit = |outline: Outline, bonus: f32| (outline.support(points, 0.7 * tolerance) + bonus, outline);
+    let (_, best) = [merit(round, 1.5), merit(ovals[0], 0.0), merit(ovals[1], 0.0)]
+        .into_iter()
+        .max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(best).filter(plausible)
 }
 
 /// Where one ray crosses the pupil's edge.
@@ -111,7 +129,7 @@ pub(super) struct PupilEdge {
 
 pub(super) fn refine(pyramid: &Pyramid, pupil: Pupil, iris_radius: f32, lids: &Eyelids) -> PupilEdge {
     let r = pupil.outline.r;
-    let uncovered = |(x, y): (f32, f32)| lids.clearance(x, y) > 0.02 * iris_radius;
+    let uncovered = |(x, y): (f32, f32)| lids.clearance(x, y) > 0.08 * iris_radius;
     let mut crossings = crossings(pyramid, &pupil, (0.085 * iris_radius).max(4.0).min(0.6 * r));
     crossings.retain(|crossing| uncovered((crossing.point.x, crossing.point.y)));
     let points: Vec<_> = crossings.iter().map(|crossing| crossing.point).collect();
