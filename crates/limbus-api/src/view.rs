@@ -73,7 +73,8 @@ impl Enrollment {
     }
 
     fn result(&self, finished: &Finished) -> Value {
-        let file = |(name, bytes): &(String, Vec<u8>)| json!({ "name": name, "bytes": bytes.len(), "url": format!("{}/files/{name}", self.url()) });
+        let url = |name: &str| format!("{}/files/{name}", self.url());
+        let file = |(name, bytes): &(String, Vec<u8>)| json!({ "name": name, "bytes": bytes.len(), "url": url(name) });
         let files: Vec<_> = finished.files.iter().map(file).collect();
         json!({ "store_id": finished.id, "practice": finished.practice, "files": files, "warnings": finished.warnings })
     }
@@ -81,7 +82,8 @@ impl Enrollment {
     pub(crate) fn guidance(&self) -> Value {
         self.now.guidance.map_or(Value::Null, |advice| {
             let progress = (self.now.progress * 100.0).round() / 100.0;
-            json!({ "id": advice.id, "text": advice.text(self.pass.language), "arrow": advice.arrow, "progress": progress })
+            let text = advice.text(self.pass.language);
+            json!({ "id": advice.id, "text": text, "arrow": advice.arrow, "progress": progress })
         })
     }
 

@@ -57,7 +57,7 @@ impl FromStr for Recipient {
         let text = text.trim();
         let refusal = if text.to_uppercase().contains("AGE-SECRET-KEY") {
             // Never repeat a secret in a message.
-            "this recipient is a secret key, which must stay off the station; `age-keygen -y FILE` prints its public key"
+            "this is a secret key, which must stay off the station; `age-keygen -y FILE` prints its public key"
                 .to_owned()
         } else if let Ok(key) = text.parse() {
             return Ok(Self(Public::Classic(key)));

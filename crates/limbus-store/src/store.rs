@@ -52,7 +52,7 @@ impl fmt::Debug for Store {
 impl Store {
     /// Opens the store for saving, and makes it if it is not there.
     ///
-    /// With no recipients, packages are encrypted to a key in the store's own folder. Show the [`notice`](Self::notice).
+    /// With no recipients, packages are encrypted to a key in that folder. Show the [`notice`](Self::notice).
     pub fn open(dir: &Path, recipients: &[Recipient]) -> Result<Self, StoreError> {
         Recipient::check_alike(recipients)?;
         let folder = Folder::create(dir)?;
