@@ -1,1 +1,72 @@
-//! The desk and kiosk window.
+//! The station's window: a desk for clerks, and a kiosk for the public.
+//!
+//! It holds no capture logic. It calls a [`Station`] and draws its snapshots, and leaves all slow work to other threads.
+
+mod chooser;
+mod desk;
+mod equipment;
+mod kiosk;
+mod live;
+mod look;
+mod native;
+mod pages;
+mod pictures;
+mod printing;
+mod task;
+#[cfg(test)]
+mod tests;
+mod widgets;
+mod window;
+
+use std::path::PathBuf;
+
+use limbus_imaging::OriginKind;
+use limbus_print::PhotoSize;
+use limbus_station::{Profile, Settings, Snapshot, Station, Step};
+
+pub use crate::native::{Error, run};
+
+/// How the window starts.
+#[non_exhaustive]
+pub struct Options {
+    pub settings: Settings,
+    pub profile: Profile,
+    /// Full screen and for the public, in place of the clerk's desk.
+    pub kiosk: bool,
+    /// The CUPS printer for print sheets. A kiosk offers them only with one; a desk falls back on the default printer.
+    pub printer: Option<String>,
+    /// The size that a kiosk prints, and that a desk offers first.
+    pub photo_size: PhotoSize,
+    /// Where the clerk's choices of cameras, profile and language are remembered.
+    pub settings_file: Option<PathBuf>,
+}
+
+impl Options {
+    /// A desk that remembers nothing.
+    pub fn new(settings: Settings, profile: Profile) -> Self {
+        Self { settings, profile, kiosk: false, printer: None, photo_size: PhotoSize::Mm35x45, settings_file: None }
+    }
+}
+
+/// What a screen draws from, and acts on.
+struct Scene<'a> {
+    station: &'a Station,
+    snapshot: &'a Snapshot,
+    pictures: &'a mut pictures::Pictures,
+    equipment: &'a mut equipment::Equipment,
+}
+
+impl Scene<'_> {
+    fn has_source(&self, step: Step) -> bool {
+        self.snapshot.sources.iter().any(|(served, _)| *served == step)
+    }
+
+    /// The profile's steps that an enrollment would go through.
+    fn served_steps(&self) -> Vec<Step> {
+        self.snapshot.profile.steps.iter().copied().filter(|step| self.has_source(*step)).collect()
+    }
+
+    fn is_practice(&self) -> bool {
+        self.snapshot.sources.iter().any(|(_, origin)| origin.kind == OriginKind::Practice)
+    }
+}

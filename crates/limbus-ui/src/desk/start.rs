@@ -1,0 +1,102 @@
+//! Before an enrollment: the reference, and what the station will take its pictures with.
+
+use egui::{Align, Key, Layout, Rect, Ui};
+use limbus_imaging::OriginKind;
+use limbus_station::{Snapshot, Step};
+
+use super::Page;
+use super::enroll::{Enroll, Request};
+use crate::Scene;
+use crate::live::step_icon;
+use crate::look::{Icon, Look, Tone, Type};
+use crate::widgets::{
+    Banner, Button, card, centered, centered_row, checkbox, emblem, empty_state, field, muted, working,
+};
+
+pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &mut Enroll) -> Option<Request> {
+    let snapshot = scene.snapshot;
+    let ready = !scene.served_steps().is_empty();
+    if !ready && scene.equipment.is_looking() {
+        centered(ui, rect, 400.0, |ui| centered_row(ui, |ui| working(ui, &ui.tr("ui-cameras-looking"))));
+        return None;
+    }
+    for fault in scene.equipment.faults() {
+        Banner::new(Tone::Caution, ui.tr("ui-source-failed")).detail(fault).show_atop(ui, &mut rect);
+    }
+    if !ready {
+        return no_camera(ui, rect, scene);
+    }
+    centered(ui, rect, 620.0, |ui| {
+        card(ui, |ui| {
+            ui.label(Type::Title.of(ui.tr("ui-start-title")));
+            muted(ui, ui.tr("ui-start-text"));
+            ui.add_space(4.0);
+            for &step in &snapshot.profile.steps {
+                source_line(ui, snapshot, step);
+            }
+            ui.add_space(4.0);
+            let request = form(ui, enroll, !scene.equipment.is_looking());
+            if scene.is_practice() {
+                ui.separator();
+                ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                    if Button::new(ui.tr("ui-practice-leave")).quiet().show(ui) {
+                        scene.equipment.leave_practice(ui);
+                    }
+                    ui.vertical(|ui| ui.label(Type::Caption.of(ui.tr("ui-practice-text")).color(ui.palette().muted)));
+                });
+            }
+            request
+        })
+    })
+}
+
+fn form(ui: &mut Ui, enroll: &mut Enroll, ready: bool) -> Option<Request> {
+    let label = ui.tr("ui-reference");
+    let typed = field(ui, &label, &ui.tr("ui-reference-hint"), &mut enroll.reference, f32::INFINITY);
+    if ui.memory(|memory| memory.top_modal_layer().is_none()) && !std::mem::replace(&mut enroll.focused, true) {
+        typed.request_focus();
+    }
+    checkbox(ui, &ui.tr("ui-field-under-11"), &mut enroll.under_11);
+    ui.add_space(2.0);
+    let buttons = ui.horizontal(|ui| {
+        let begun = Button::new(ui.tr("ui-start")).primary().icon(Icon::Camera).key(Key::Enter).enabled(ready).show(ui);
+        import(ui).or(begun.then_some(Request::Begin))
+    });
+    buttons.inner
+}
+
+fn import(ui: &mut Ui) -> Option<Request> {
+    Button::new(ui.tr("ui-import-photo")).icon(Icon::Picture).show(ui).then_some(Request::Import(Step::Face))
+}
+
+fn source_line(ui: &mut Ui, snapshot: &Snapshot, step: Step) {
+    let origin = snapshot.sources.iter().find(|(served, _)| *served == step).map(|(_, origin)| origin);
+    let (tone, text) = match origin {
+        None => (Tone::Caution, ui.tr("ui-start-no-source")),
+        Some(origin) if origin.kind == OriginKind::Practice => (Tone::Accent, ui.tr("ui-source-practice")),
+        Some(origin) => (Tone::Accent, origin.name.clone()),
+    };
+    ui.horizontal(|ui| {
+        emblem(ui, step_icon(step), tone, 40.0);
+        ui.vertical(|ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            ui.label(Type::Strong.of(step.label(ui.language())));
+            let ink = if origin.is_some() { ui.palette().muted } else { ui.palette().caution };
+            ui.add(egui::Label::new(Type::Caption.of(text).color(ink)).truncate());
+        });
+    });
+}
+
+fn no_camera(ui: &mut Ui, rect: Rect, scene: &mut Scene<'_>) -> Option<Request> {
+    empty_state(ui, rect, Icon::Camera, [&ui.tr("ui-no-camera"), &ui.tr("ui-no-camera-text")], |ui| {
+        if Button::new(ui.tr("ui-practice-start")).primary().icon(Icon::Next).key(Key::Enter).show(ui) {
+            scene.equipment.start_practice(ui);
+        }
+        let imported = import(ui);
+        Button::new(ui.tr("ui-choose-camera"))
+            .icon(Icon::Sliders)
+            .show(ui)
+            .then_some(Request::Open(Page::Setup))
+            .or(imported)
+    })
+}

@@ -1,0 +1,8 @@
+//! Drives the whole window through its AccessKit labels, over a real station and a real store.
+
+mod desk;
+mod driver;
+mod kiosk;
+mod pages;
+mod sources;
+mod text;

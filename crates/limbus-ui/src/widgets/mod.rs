@@ -1,0 +1,19 @@
+//! The controls and containers that every screen is made of.
+
+mod button;
+mod checks;
+mod dialog;
+mod input;
+mod layout;
+mod notice;
+mod zoom;
+
+pub(crate) use self::button::{Button, focus_ring, fresh_key, paint_key};
+#[cfg(test)]
+pub(crate) use self::checks::unit_key;
+pub(crate) use self::checks::{check_list, check_rows};
+pub(crate) use self::dialog::{Answer, ask, dialog, dialog_buttons};
+pub(crate) use self::input::{checkbox, choice, field, segments};
+pub(crate) use self::layout::{Cut, card, card_at, centered, centered_row, column, fact, inside, is_tall, muted, row};
+pub(crate) use self::notice::{Banner, badge, byte_size, emblem, empty_state, status_line, working};
+pub(crate) use self::zoom::Zoom;
