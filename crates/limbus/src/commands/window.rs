@@ -1,8 +1,94 @@
+//! `limbus` with no command: the station's window.
+
+use std::path::PathBuf;
+
+use limbus_print::PhotoSize;
+use limbus_station::{Settings, SourceNames};
+use limbus_text::Language;
+
 use crate::outcome::Outcome;
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+const WITHOUT_A_WINDOW: &str = "To enroll without a window, use `limbus enroll`; for a first try:\n  \
+                                limbus enroll --face practice --iris practice --out enrollment";
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<Outcome> {
-    anyhow::bail!("this command is not built yet")
+#[derive(clap::Args)]
+#[command(next_help_heading = "Window")]
+pub(crate) struct Args {
+    /// Run full screen for the public, with no overrides or settings
+    #[arg(long)]
+    kiosk: bool,
+    /// A built-in profile, or a profile file
+    #[arg(long, value_name = "NAME|FILE")]
+    profile: Option<String>,
+    /// The face's source: a camera, an image, a folder of frames, or `practice`
+    #[arg(long, value_name = "SRC")]
+    face: Option<String>,
+    /// The source for both eyes
+    #[arg(long, value_name = "SRC")]
+    iris: Option<String>,
+    /// The source for the right eye
+    #[arg(long, value_name = "SRC")]
+    iris_right: Option<String>,
+    /// The source for the left eye
+    #[arg(long, value_name = "SRC")]
+    iris_left: Option<String>,
+    /// Use rendered frames for every step that is given no source
+    #[arg(long)]
+    practice: bool,
+    /// The window's language
+    #[arg(long, value_name = "en|ru", value_parser = language)]
+    language: Option<Language>,
+    /// The store that enrollments are saved in
+    #[arg(long, value_name = "DIR")]
+    store: Option<PathBuf>,
+    /// The CUPS printer for print sheets; with it, a kiosk offers them too
+    #[arg(long, value_name = "NAME")]
+    printer: Option<String>,
+    /// The size of printed photos
+    #[arg(long, value_name = "35x45mm|2x2in", default_value = "35x45mm")]
+    photo_size: PhotoSize,
+}
+
+fn language(tag: &str) -> Result<Language, String> {
+    Language::from_tag(tag).ok_or_else(|| {
+        format!(
+            "the languages are {}",
+            Language::ALL.iter().map(|language| language.code()).collect::<Vec<_>>().join(", ")
+        )
+    })
+}
+
+impl Args {
+    /// Sources named here replace all of those in the settings, as they do for `enroll`.
+    fn lay_over(&self, mut settings: Settings) -> Settings {
+        let mut named = if self.practice { SourceNames::practice() } else { SourceNames::default() };
+        (named.face, named.iris) = (self.face.clone().or(named.face), self.iris.clone().or(named.iris));
+        (named.iris_right, named.iris_left) = (self.iris_right.clone(), self.iris_left.clone());
+        if !named.is_empty() {
+            settings.sources = named;
+        }
+        settings.profile = self.profile.clone().unwrap_or(settings.profile);
+        settings.language = self.language.or(settings.language);
+        settings.store = self.store.clone().or(settings.store);
+        settings
+    }
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
+    open(args.lay_over(Settings::load()?), args)
+}
+
+#[cfg(feature = "window")]
+fn open(settings: Settings, args: Args) -> anyhow::Result<Outcome> {
+    let profile = limbus_station::Profile::load(&settings.profile)?;
+    let mut options = limbus_ui::Options::new(settings, profile);
+    (options.kiosk, options.printer, options.settings_file) = (args.kiosk, args.printer, Some(Settings::path()));
+    options.photo_size = args.photo_size;
+    limbus_ui::run(options).map_err(|error| anyhow::anyhow!("{error}. {WITHOUT_A_WINDOW}"))?;
+    Ok(Outcome::Accepted)
+}
+
+#[cfg(not(feature = "window"))]
+fn open(_: Settings, _: Args) -> anyhow::Result<Outcome> {
+    anyhow::bail!("this build has no window, so it can use no display. {WITHOUT_A_WINDOW}")
 }
