@@ -81,7 +81,7 @@ def station(rig: Rig) -> Iterator[Row]:
     for camera in ("face", "iris"):
         # The cameras deliver 30 frames a second, and the count can be off by one at each end of the watch.
         rate = ours[f"{camera}_rate"]
-        yield Row(f"Both cameras at once: {camera} frames judged", 2, f"{rate} frames/s", "30", round(rate) >= 30)
+        yield Row(f"Both cameras at once: {camera} frames judged", 2, f"{rate} frames/s", "30", rate >= 29.7)
     for name, measure, limit in (
         ("frame_to_guidance_p99", "Both cameras at once: frame to guidance, 99th percentile", 0.1),
         ("face_capture", "Capture of a well-placed face", 1.0),

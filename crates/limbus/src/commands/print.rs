@@ -99,5 +99,5 @@ fn read_face(path: &Path) -> anyhow::Result<Frame> {
         bail!("{name}: the record holds no face");
     };
     let is_lossy = codec::is_lossless(face.data()).is_ok_and(|is_lossless| !is_lossless);
-    Ok(Frame::new(face.decode().context(name)?).with_lossy(is_lossy))
+    Ok(Frame::new(face.decode_upright().context(name)?).with_lossy(is_lossy))
 }
