@@ -3,7 +3,7 @@
 use crate::record::{conformant, read_unit};
 use crate::wire::tlv::{self, Node, element, group};
 use crate::wire::{Block, Field, Reader, Show, detect, number_at, stream};
-use crate::{Error, Eye, Format, Record};
+use crate::{Error, Eye, Format, Record, face2005};
 
 const GROUP: usize = 0x7F61;
 const COUNT: usize = 0x02;
@@ -123,6 +123,12 @@ impl DataGroup {
         if self.format == Format::Dg4 && data.tag == DATA_39794 && r.bytes[span.clone()].starts_with(&[0x66]) {
             r.refusal =
                 Some(Error::Unsupported("a DG4 file with an iris record of ISO/IEC 39794-6, which cannot be read"));
+        }
+        if self.format == Format::Dg2 && stream::starts_at(&r.bytes[span.clone()], 0) {
+            // Some passports hold the picture alone.
+            r.note(r.field("image data", span.clone(), span.len() as i64, Show::Data)).ok();
+            let image = face2005::Image { data: r.bytes[span.clone()].to_vec(), ..Default::default() };
+            self.records.push(Record::Face2005(face2005::Record { images: vec![image] }));
         }
         let inner = match detect::format(&r.bytes[span.clone()]) {
             Ok(Format::Dg2 | Format::Dg4) => Err(Error::Unsupported("another data group")),

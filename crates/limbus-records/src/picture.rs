@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 
 use image::{DynamicImage, ImageBuffer};
@@ -134,10 +135,22 @@ impl<'a> Picture<'a> {
         self.raw.is_some()
     }
 
+    /// The coded image without padding, and with its end marker if nothing else was cut off.
+    fn whole_stream(&self) -> Cow<'a, [u8]> {
+        let data = stream::trimmed(self.data);
+        if stream::is_closed(data) || stream::Kind::of(data).is_none_or(|kind| kind == stream::Kind::Png) {
+            return data.into();
+        }
+        let closed = [data.strip_suffix(&[0xFF]).unwrap_or(data), stream::END_MARKER].concat();
+        // A progressive JPEG decodes with whole scans missing.
+        let sequential = codec::probe(&closed).is_ok_and(|probe| !probe.progressive);
+        if sequential && stream::end(&closed) == Some(closed.len()) { closed.into() } else { data.into() }
+    }
+
     /// The image with its true codec and size, and without any padding after it.
     pub fn to_coded(&self) -> Result<CodedImage, Error> {
         let Some(layout @ RawLayout { width, height, color, bits }) = self.raw else {
-            return CodedImage::from_bytes(stream::trimmed(self.data).to_vec());
+            return CodedImage::from_bytes(self.whole_stream().into_owned());
         };
         let data = self.data.get(..layout.size()).ok_or(ImageError::Truncated("raw"))?.to_vec();
         Ok(CodedImage { codec: Codec::Raw, width: width.into(), height: height.into(), color, bits, data })
@@ -147,7 +160,7 @@ impl<'a> Picture<'a> {
     pub fn decode(&self) -> Result<DynamicImage, Error> {
         Ok(match self.raw {
             Some(layout) => layout.decode(self.data),
-            None => codec::decode(stream::trimmed(self.data)),
+            None => codec::decode(&self.whole_stream()),
         }?)
     }
 

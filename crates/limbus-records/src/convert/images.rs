@@ -1,5 +1,7 @@
 //! Gets an image into a form that a format allows, changing no pixel.
 
+use std::cmp::Ordering;
+
 use limbus_imaging::codec::{self, Probe};
 
 use super::Written;
@@ -11,8 +13,10 @@ const JFIF_SEGMENT: &[u8] = b"\xFF\xE0\x00\x10JFIF\0\x01\x02\x00\x00\x01\x00\x01
 
 pub(super) fn fit(picture: Picture<'_>, format: Format, notes: &mut Written) -> Result<CodedImage, Error> {
     let mut image = picture.to_coded()?;
-    if image.data.len() < picture.data().len() {
-        notes.change("image", "the padding after it was removed");
+    match image.data.len().cmp(&picture.data().len()) {
+        Ordering::Less => notes.change("image", "the padding after it was removed"),
+        Ordering::Greater => notes.change("image", "its missing end marker was added"),
+        Ordering::Equal => {}
     }
     let probe = (image.codec != Codec::Raw).then(|| codec::probe(&image.data)).transpose()?;
     let barred = probe.is_some_and(|probe| match probe.codec {

@@ -23,7 +23,10 @@ pub(super) fn decode(root: &Node, bytes: &[u8], fields: Fields<'_>, unmapped: &m
     for field in fields.0.iter().filter(|field| field.block.0 != "versionBlock" && field.name != "representationId") {
         if decoder.taken.binary_search(&field.offset).is_err() {
             let ambiguous = matches!(field.name, "x" | "y" | "z" | "id" | "organization" | "data" | "score");
-            notes.lose(if ambiguous { field.block.0 } else { field.name }, "the 19794 editions have no place for it");
+            notes.lose(
+                if ambiguous { field.block.0 } else { field.name },
+                "the record is rebuilt from the fields of 19794-5, which lack it",
+            );
         }
     }
     *unmapped = notes.lost;

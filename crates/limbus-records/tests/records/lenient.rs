@@ -79,6 +79,33 @@ fn a_passport_whose_lengths_are_all_short_is_read() {
 }
 
 #[test]
+fn a_passport_that_holds_a_picture_with_no_record_is_read_and_can_be_mended() {
+    let bytes = sample("dg2_jp2");
+    let (start, image) = (field(&bytes, "format identifier").offset, field(&bytes, "image data").offset);
+    let mut bare = [&bytes[..start], &bytes[image..]].concat();
+    for name in ["data group length", "template group length", "template length", "data block length"] {
+        let field = field(&bytes, name);
+        let length = field.number.unwrap() as usize - (image - start);
+        bare = patch(&bare, field.offset + field.length - 2, &(length as u16).to_be_bytes());
+    }
+    assert_recovered(&bytes, &bare, "data-block");
+    assert!(data(&Record::read(&bare).unwrap().convert(Format::Dg2).unwrap().bytes) == data(&bytes));
+}
+
+#[test]
+fn an_image_that_lacks_only_its_end_marker_is_whole() {
+    for bytes in ["face-2005_jp2", "face-2005_jpeg", "iris-2005_jpeg-ls"].map(sample) {
+        for cut in [1, 2] {
+            assert_recovered(&bytes, &bytes[..bytes.len() - cut], "image-decodes");
+        }
+        let damaged = Record::read(&bytes[..bytes.len() - 200]).unwrap();
+        assert!(damaged.pictures().last().unwrap().decode().is_err());
+    }
+    let bytes = sample("face-2011_jpeg");
+    assert!(Record::read(&bytes[..bytes.len() - 2]).unwrap().convert(Format::Face2011).unwrap().bytes == bytes);
+}
+
+#[test]
 fn a_wrong_codec_or_size_does_not_hide_the_picture() {
     let [face, raw, jpeg] = ["face-2005_jpeg", "iris-2005_raw", "iris-2005_jpeg"].map(sample);
     assert_recovered(&face, &set(&set(&face, "image data type", 1), "width", 0), "image-codec");
