@@ -101,7 +101,7 @@ fn assemble(frame: &Frame, image: &GrayImage, mut eyes: Vec<Eye>) -> IrisAnalysi
         [only] if frame.origin.both_eyes => only.side = side_by_place(only, frame.width()),
         _ => {}
     }
-    let levels: Histogram = image.as_raw().iter().step_by(image.len() / 4096 | 1).copied().collect();
+    let levels: Histogram = image.as_raw().iter().step_by((image.len() / 4096) | 1).copied().collect();
     IrisAnalysis {
         both_eyes: frame.origin.both_eyes || eyes.len() == 2,
         eyes,

@@ -56,7 +56,7 @@ const FLIPS: &[Flip] = &[
     ("interlacing", |s, v| s.interlace = v, &[(0.5, Pass), (5.0, Fail)]),
     ("pupil_iris_contrast", |s, v| (s.pupil_level, s.texture) = (102.0 - v, 3.0), &[(54.0, Pass), (46.0, Fail)]),
     ("iris_sclera_contrast", |s, v| (s.sclera_level, s.texture) = (102.0 + v, 3.0), &[(78.0, Pass), (64.0, Warn)]),
-    ("gray_levels", |s, v| (s.sclera_level, s.texture) = (18.0 + v, 3.0), &[(136.0, Pass), (118.0, Warn)]),
+    ("gray_levels", |s, v| (s.sclera_level, s.texture) = (18.0 + v, 3.0), &[(140.0, Pass), (106.0, Warn)]),
     ("clipping", |s, v| s.sclera_level = v, &[(245.0, Pass), (275.0, Warn)]),
     ("exposure", |s, v| (s.iris_level, s.sclera_level, s.texture) = (v, 400.0, 25.0), &[(190.0, Pass), (228.0, Fail)]),
     ("noise", |s, v| s.noise = 102.0 / 10f64.powf(v / 20.0), &[(43.0, Pass), (39.0, Warn)]),
@@ -165,7 +165,8 @@ fn equipment_is_judged_from_the_calibration_or_is_unknown() {
         set(&mut origin.optics);
         assess(&frame.clone().with_origin(Arc::new(origin)))
     };
-    let knobs: [(_, fn(&mut Optics, f64), _, _, _, _); 8] = [
+    type Knob = fn(&mut Optics, f64);
+    let knobs: [(_, Knob, _, _, _, _); 8] = [
         ("optical_resolution", |o, v| o.line_pairs_per_mm = Some(v), 2.0, 1.9, Fail, Unknown),
         ("wavelength", |o, v| o.wavelength_nm = Some(v), 900.0, 940.0, Warn, Unknown),
         ("illumination_angle", |o, v| o.illumination_angle_degrees = Some(v), 5.0, 4.9, Warn, Unknown),

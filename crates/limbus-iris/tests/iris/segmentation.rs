@@ -174,3 +174,13 @@ fn the_overlay_draws_on_the_circles_and_leaves_the_rest() {
     assert!(colored(eye.iris.x + eye.iris.r, eye.iris.y) && colored(eye.pupil.x, eye.pupil.y + eye.pupil.r));
     assert!(!colored(eye.iris.x - 0.7 * eye.iris.r, eye.iris.y) && !colored(5.0, 5.0));
 }
+
+#[test]
+fn dark_lashes_just_above_the_pupil_are_not_taken_for_part_of_it() {
+    for aspect in [1.0, 1.25] {
+        let rendered = render(|s| (s.pupil_ratio, s.upper_lid, s.lashes, s.pixel_aspect) = (0.5, 0.64, 200, aspect));
+        let eye = eye_in(&rendered.frame());
+        assert!(eye.pupil.center().distance(rendered.truth.pupil.center()) < 1.0);
+        assert!((eye.measurements.shape_aspect.unwrap() - aspect).abs() < 0.03);
+    }
+}
