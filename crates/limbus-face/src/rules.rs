@@ -103,9 +103,6 @@ pub struct ChildLimits {
 }
 
 impl FaceRules {
-    /// The text of the default rules: a TOML document with the one table `[face]`.
-    pub const DEFAULT_TOML: &str = include_str!("../../../config/face.toml");
-
     pub(crate) fn limits_for(&self, child: bool) -> FaceLimits {
         let ChildLimits { center_y, head_height } = self.children;
         if child { FaceLimits { center_y, head_height, ..self.limits.clone() } } else { self.limits.clone() }
@@ -185,7 +182,7 @@ impl Default for FaceRules {
             face: FaceRules,
         }
         static RULES: LazyLock<FaceRules> = LazyLock::new(|| {
-            toml::from_str::<Profile>(FaceRules::DEFAULT_TOML).expect("built-in rules are valid").face
+            toml::from_str::<Profile>(include_str!("../../../config/face.toml")).expect("built-in rules are valid").face
         });
         RULES.clone()
     }

@@ -6,7 +6,7 @@ use super::scene::{SIDE, Scene};
 use crate::color::{self, lightness};
 use crate::crop::Crop;
 use crate::judgment::Geometry;
-use crate::stats::{percent, quantile};
+use crate::stats::{percent, quantile, ramp};
 
 /// The side of a cell in the scene's pixels: about 7 mm at the face.
 const CELL: usize = 4;
@@ -18,11 +18,12 @@ const LINE_STEP: u16 = 12;
 /// Loose hairs reach this many cells past the mask. There, only what is bolder than a hair counts.
 const WISPS: usize = 5;
 const BOLD_STEP: u16 = 30;
-/// A cell this much lighter or darker than the wall around it is a patch.
-const PATCH_LIGHTNESS: f64 = 12.0;
+/// How much lighter or darker than the wall a cell is when it begins to count as a patch, and when it counts fully.
+const PATCH: (f64, f64) = (2.0, 8.0);
+const BOLD_PATCH: (f64, f64) = (6.0, 14.0);
 const FEWEST_CELLS: usize = 20;
 /// A few stray hairs should not make a sliver of background count as busy.
-const USUAL_CELLS: usize = 200;
+const USUAL_CELLS: usize = 140;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Background {
@@ -38,6 +39,7 @@ struct Cell {
     at: Point,
     lightness: f64,
     lined: bool,
+    near_hair: bool,
 }
 
 impl Background {
@@ -47,9 +49,12 @@ impl Background {
         let enough = cells.len() >= FEWEST_CELLS;
         let [low, usual, high] =
             [0.03, 0.5, 0.97].map(|share| quantile(rest.iter().copied(), share).unwrap_or_default());
-        let busy = cells.iter().zip(&rest).filter(|(cell, rest)| cell.lined || (*rest - usual).abs() > PATCH_LIGHTNESS);
+        let busy = cells.iter().zip(&rest).map(|(cell, rest)| {
+            let (faint, plain) = if cell.near_hair { BOLD_PATCH } else { PATCH };
+            if cell.lined { 1.0 } else { ramp((rest - usual).abs(), faint, plain) }
+        });
         Self {
-            busy: enough.then(|| 100.0 * busy.count() as f64 / cells.len().max(USUAL_CELLS) as f64),
+            busy: enough.then(|| 100.0 * busy.sum::<f64>() / cells.len().max(USUAL_CELLS) as f64),
             unevenness: enough.then_some(high - low),
             outline: outline(scene, head),
         }
@@ -75,8 +80,9 @@ fn free_cells(scene: &Scene, head: &Geometry, crop: &Crop) -> Vec<Cell> {
         let wanted = in_frame.y < head.chin.y && crop.contains(in_frame) && scene.index(in_frame).is_some();
         (wanted && clear(x, y, HALO)).then(|| {
             let mean = color::mean(places(x, y).map(|at| scene.pixels[at])).unwrap_or_default();
-            let step = if clear(x, y, WISPS) { LINE_STEP } else { BOLD_STEP };
-            Cell { at, lightness: lightness(color::gray(mean)), lined: has_line(scene, x, y, step) }
+            let near_hair = !clear(x, y, WISPS);
+            let step = if near_hair { BOLD_STEP } else { LINE_STEP };
+            Cell { at, lightness: lightness(color::gray(mean)), lined: has_line(scene, x, y, step), near_hair }
         })
     })
     .collect()

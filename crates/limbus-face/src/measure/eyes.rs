@@ -25,16 +25,18 @@ pub(crate) struct Eye {
     pub white: Option<Color>,
 }
 
-pub(super) fn measure(patch: &Patch) -> [Eye; 2] {
-    EYES.each_ref().map(|eye| measure_one(patch, eye))
+/// Behind `glasses`, a frame could be taken for the iris, so the mesh alone places it.
+pub(super) fn measure(patch: &Patch, glasses: bool) -> [Eye; 2] {
+    EYES.each_ref().map(|eye| measure_one(patch, eye, glasses))
 }
 
-fn measure_one(patch: &Patch, eye: &EyePoints) -> Eye {
+fn measure_one(patch: &Patch, eye: &EyePoints, glasses: bool) -> Eye {
     let radius = patch.points[eye.iris + 1].distance(patch.points[eye.iris + 3]).max(0.15 * UNIT) / 2.0;
     let (upper, lower) = (patch.outline(eye.upper_lid), patch.outline(eye.lower_lid));
     let outline: Vec<Point> = upper.iter().chain(lower.iter().rev()).copied().collect();
     let opening: Vec<_> = within(&outline, 1).collect();
-    let iris = locate_iris(patch, &opening, patch.points[eye.iris], radius);
+    let guess = patch.points[eye.iris];
+    let iris = if glasses { guess } else { locate_iris(patch, &opening, guess, radius) };
     let ring = |from: f64, to: f64| {
         opening.iter().copied().filter(move |&at| (from..to).contains(&(point(at).distance(iris) / radius)))
     };
@@ -73,8 +75,8 @@ fn measure_one(patch: &Patch, eye: &EyePoints) -> Eye {
 /// where it parts dark from bright clearly better than near the mesh's guess, the iris is there.
 fn locate_iris(patch: &Patch, opening: &[(i32, i32)], guess: Point, radius: f64) -> Point {
     const CLEARLY: f64 = 1.3;
-    /// The share of the variance that a real iris accounts for. A frame or a shadow in the opening does less.
-    const EXPLAINED: f64 = 0.6;
+    /// The share of the variance that a real iris accounts for. Lashes or a shadow do less.
+    const EXPLAINED: f64 = 0.4;
     const NEAR: f64 = 3.0;
     // For each row: its height, its first column, and the running sum of its levels.
     let rows = opening.chunk_by(|a, b| a.1 == b.1).map(|row| {

@@ -38,11 +38,12 @@ pub(crate) struct Rendition {
 
 impl Rendition {
     pub(crate) fn measure(canvas: &Canvas, mesh: &Mesh) -> Self {
-        Self::on_patch(canvas, mesh, &Patch::new(canvas, mesh))
+        let patch = Patch::new(canvas, mesh);
+        Self::on_patch(canvas, mesh, &patch, &obstruction::measure(&patch))
     }
 
-    fn on_patch(canvas: &Canvas, mesh: &Mesh, patch: &Patch) -> Self {
-        let eyes = eyes::measure(patch);
+    fn on_patch(canvas: &Canvas, mesh: &Mesh, patch: &Patch, obstruction: &Obstruction) -> Self {
+        let eyes = eyes::measure(patch, obstruction.wears_glasses());
         Self { eyes, light: light::measure(canvas, mesh, patch, &eyes), detail: detail::measure(canvas, mesh, patch) }
     }
 }
@@ -75,7 +76,8 @@ impl Subject {
     ) -> Self {
         let patch = Patch::new(canvas, &mesh);
         let geometry = head::geometry(&mesh, &patch, &scene, pose);
-        let rendition = Rendition::on_patch(canvas, &mesh, &patch);
+        let obstruction = obstruction::measure(&patch);
+        let rendition = Rendition::on_patch(canvas, &mesh, &patch, &obstruction);
         let axes = mesh.axes();
         Self {
             geometry,
@@ -85,7 +87,7 @@ impl Subject {
             shoulder_drop: scene.shoulder_drop(geometry.chin, axes.scale()),
             expression,
             mouth: mouth::measure(&patch),
-            obstruction: obstruction::measure(&patch),
+            obstruction,
             head_covering: covering::head_covering(&patch, &scene, rendition.detail.blur_mm),
             rendition,
             mesh,

@@ -9,7 +9,7 @@ use crate::stats::quantile;
 
 const MM_PER_PIXEL: f64 = EYE_DISTANCE_MM / UNIT;
 /// On full or two-toned lips the mesh sees a gap of up to this much where there is none.
-const MESH_ERROR_MM: f64 = 4.0;
+const MESH_ERROR_MM: f64 = 5.5;
 const LEAST_TEETH_MM: f64 = 1.4;
 
 #[derive(Clone, Copy, Debug)]

@@ -53,6 +53,9 @@ faults! {
     closed_eyes: "eyes_open", "face-open-eyes", |scene| scene.eye_opening = 0.0;
     open_mouth: "mouth_closed", "face-close-mouth", |scene| scene.mouth_opening = 8.0;
     averted_gaze: "gaze", "face-look-at-camera", |scene| scene.gaze = Point::new(25.0, 0.0);
+    lowered_gaze: "gaze", "face-look-at-camera", |scene| scene.gaze = Point::new(0.0, 25.0);
+    smile: "expression", "face-no-smile", |scene| scene.smile = 1.0;
+    raised_brows: "raised_brows", "face-lower-brows", |scene| scene.brow_raise = 16.0;
     glare: "eye_glare", "face-glare-on-glasses", |scene| (scene.glasses, scene.glare) = (Glasses::Clear, true);
     red_eye: "red_eye", "face-red-eye", |scene| scene.red_eye = true;
     dark_glasses: "dark_glasses", "face-remove-dark-glasses", |scene| scene.glasses = Glasses::Dark;
