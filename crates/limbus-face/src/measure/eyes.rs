@@ -74,9 +74,8 @@ fn measure_one(patch: &Patch, eye: &EyePoints, glasses: bool) -> Eye {
 /// The mesh pulls the iris toward its usual place, above all in height. So a disk is moved about the opening, and
 /// where it parts dark from bright clearly better than near the mesh's guess, the iris is there.
 fn locate_iris(patch: &Patch, opening: &[(i32, i32)], guess: Point, radius: f64) -> Point {
-    const CLEARLY: f64 = 1.3;
-    /// The share of the variance that a real iris accounts for. Lashes or a shadow do less.
-    const EXPLAINED: f64 = 0.4;
+    /// How much more of the variance in the opening the disk must account for.
+    const CLEARLY: f64 = 0.25;
     const NEAR: f64 = 3.0;
     // For each row: its height, its first column, and the running sum of its levels.
     let rows = opening.chunk_by(|a, b| a.1 == b.1).map(|row| {
@@ -102,7 +101,7 @@ fn locate_iris(patch: &Patch, opening: &[(i32, i32)], guess: Point, radius: f64)
     let shifts = (-5..=5).flat_map(|y| (-7..=7).map(move |x| point((2 * x, 2 * y))));
     let tried: Vec<(Point, f64)> = shifts.map(|shift| (shift, separation(guess + shift))).collect();
     let near = tried.iter().filter(|(shift, _)| shift.length() <= NEAR).map(|tried| tried.1).fold(0.0, f64::max);
-    let better = tried.into_iter().filter(|&(_, separation)| separation > (CLEARLY * near).max(EXPLAINED * spread));
+    let better = tried.into_iter().filter(|&(_, separation)| separation > near + CLEARLY * spread);
     better.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(guess, |(shift, _)| guess + shift)
 }
 
