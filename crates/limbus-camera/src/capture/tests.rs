@@ -26,6 +26,8 @@ struct Script {
     fault: Option<Fault>,
     /// Reads block, as nokhwa's do.
     hung: bool,
+    /// How much longer than usual each read takes.
+    delay: Duration,
     /// Every other frame is dark, and all are while the emitter is off.
     alternates: bool,
     emitter_on: bool,
@@ -83,7 +85,8 @@ impl Stream for Held {
 
     fn read(&mut self) -> Result<Read, Fault> {
         let mut script = loop {
-            thread::sleep(Duration::from_millis(2));
+            let delay = self.0.script().delay;
+            thread::sleep(Duration::from_millis(2) + delay);
             if let Some(script) = Some(self.0.script()).filter(|script| !script.hung) {
                 break script;
             }
@@ -188,6 +191,15 @@ fn a_hung_thread_neither_blocks_a_restart_nor_passes_for_another_program() {
     trouble(&mut source, TroubleKind::Stalled);
     fake.script().hung = false;
     assert_eq!(level(&mut source), 150);
+}
+
+#[test]
+fn a_camera_too_slow_to_be_trusted_is_not_silent() {
+    let (mut source, fake) = camera(PixelFormat::Grey, "");
+    source.start();
+    level(&mut source);
+    fake.script().delay = Duration::from_millis(1100);
+    trouble(&mut source, TroubleKind::Stalled);
 }
 
 #[test]

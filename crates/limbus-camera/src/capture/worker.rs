@@ -104,32 +104,33 @@ impl Worker {
         layout.bits = plan.profile.mode.bits.unwrap_or(layout.bits);
         let mut lit_frames = plan.origin.infrared.then(LitFrames::default);
         let mut to_skip = if plan.origin.infrared { FIRST_FRAMES.max(LitFrames::LEAD_IN) } else { FIRST_FRAMES };
-        let mut last_arrival: Option<(Instant, SystemTime)> = None;
-        let (opened, mut last_lit) = (Instant::now(), Instant::now());
+        let mut last_read: Option<(Instant, SystemTime)> = None;
+        let (mut last_arrival, mut last_lit) = (Instant::now(), Instant::now());
         if let Some(mut state) = self.state() {
             state.statistics.connections += 1;
             // The time that it took to open the camera is not held against it, unless that has been reported.
             if state.last_good.elapsed() < PATIENCE {
-                state.last_good = opened;
+                state.last_good = last_arrival;
             }
         }
         while self.state().is_some() {
             let read = stream.read()?;
             let now = Instant::now();
-            if read.frame.is_none() && read.broken == 0 {
-                if now - last_arrival.map_or(opened, |last| last.0) > REOPEN_AFTER {
-                    return Err(Fault::Stalled);
-                }
-                continue;
-            }
             // Only the wall clock runs while the machine is suspended.
-            let paused = last_arrival
+            let paused = last_read
                 .replace((now, SystemTime::now()))
                 .is_some_and(|(steady, wall)| (now - steady).max(wall.elapsed().unwrap_or_default()) > PAUSE);
             if paused {
                 to_skip = BUFFERED_FRAMES;
                 send_all(stream, &plan.profile.emitter.on)?;
             }
+            if read.frame.is_none() && read.broken == 0 {
+                if now - last_arrival > REOPEN_AFTER {
+                    return Err(Fault::Stalled);
+                }
+                continue;
+            }
+            last_arrival = now;
 
             let mut broken = read.broken;
             let mut shot = read.frame.map(|bytes| Shot { bytes, layout, received: now });
@@ -146,8 +147,11 @@ impl Worker {
             match (shot, light) {
                 (None, _) => state.last_bad = Some((Fault::Corrupt, now)),
                 (Some(_), _) if to_skip > 0 => {
-                    to_skip -= 1;
-                    (state.newest, state.last_good, state.statistics.stale) = (None, now, state.statistics.stale + 1);
+                    (to_skip, state.newest, state.statistics.stale) = (to_skip - 1, None, state.statistics.stale + 1);
+                    // A camera that pauses before every frame delivers nothing, and must not pass for working.
+                    if !paused {
+                        state.last_good = now;
+                    }
                 }
                 (Some(_), Some(Light::Dark | Light::Dimmer)) => {
                     (state.last_bad, state.statistics.unlit) = (Some((Fault::Unlit, now)), state.statistics.unlit + 1);
