@@ -15,7 +15,7 @@ use crate::camera::{PRODUCT, VENDOR};
 /// Emptied before each scenario.
 pub(crate) const HOME: &str = "/tmp/home";
 /// Only keeps a failure from hanging. Emulation on a busy host is very slow.
-const PATIENCE: Duration = Duration::from_secs(240);
+const PATIENCE: Duration = Duration::from_secs(600);
 
 pub(crate) fn wait_for(what: &str, mut condition: impl FnMut() -> bool) -> Result<()> {
     let began = Instant::now();

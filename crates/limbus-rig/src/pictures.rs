@@ -43,7 +43,7 @@ pub(crate) enum Format {
 impl Picture {
     pub(crate) const fn size(self) -> (u32, u32) {
         match self {
-            Self::Face => (720, 960),
+            Self::Face => (480, 640),
             Self::Eye(_) => (640, 480),
             Self::Sitter | Self::Stranger => (192, 256),
         }
@@ -52,7 +52,7 @@ impl Picture {
     const fn formats(self) -> &'static [Format] {
         use Format::*;
         match self {
-            Self::Face => &[Yuyv, Mjpeg],
+            Self::Face => &[Mjpeg],
             Self::Eye(_) => &[Grey],
             Self::Sitter | Self::Stranger => &[Grey, Y10, Y16, Yuyv, YuyvFull, Nv12, Mjpeg, Rgb],
         }

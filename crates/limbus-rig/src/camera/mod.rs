@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::{fs, thread};
 
 use anyhow::Result;
-pub(crate) use sensor::{EMITTER_OFF, EMITTER_ON, Sensor};
+pub(crate) use sensor::{AUTOMATIC, EMITTER_OFF, EMITTER_ON, NOMINAL_EXPOSURE, Sensor};
 
 use crate::limbus::wait_for;
 

@@ -37,8 +37,7 @@ pub(crate) struct Sensor {
 
     pub(crate) streaming: bool,
     pub(crate) frames_sent: usize,
-    /// The exposure of the latest frame.
-    pub(crate) last_exposure: u32,
+    pub(crate) shortest_exposure: u32,
     /// Every request to the extension unit, but for the driver's own about its size. A read shows as empty.
     pub(crate) extension_requests: Vec<Vec<u8>>,
 
@@ -68,7 +67,7 @@ impl Sensor {
             holds_over: false,
             streaming: false,
             frames_sent: 0,
-            last_exposure: 0,
+            shortest_exposure: u32::MAX,
             extension_requests: Vec::new(),
             first_of_stream: false,
             takes_shown: 0,
@@ -109,7 +108,7 @@ impl Sensor {
             light * f64::from(self.exposure) / f64::from(NOMINAL_EXPOSURE) * (1.0 + f64::from(self.gain) / 25.0);
         self.frames_sent += 1;
         self.takes_shown += usize::from(lit);
-        self.last_exposure = self.exposure;
+        self.shortest_exposure = self.shortest_exposure.min(self.exposure);
 
         let (held_over, half) = (std::mem::take(&mut self.first_of_stream) && self.holds_over, self.half_frames > 0);
         self.half_frames -= u32::from(half);

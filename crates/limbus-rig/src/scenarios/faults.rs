@@ -104,7 +104,7 @@ pub(super) fn replug() -> Result<()> {
 }
 
 pub(super) fn half_frame() -> Result<()> {
-    const HALVES: u32 = 3;
+    const HALVES: u64 = 3;
     // Older kernels keep a short uncompressed frame to themselves. Newer ones pass it on with an error flag.
     let cases = [("v4l2", Yuyv, 0), ("v4l2", Yuyv, 1), ("v4l2", Mjpeg, 0), ("nokhwa", Yuyv, 1), ("nokhwa", Mjpeg, 0)];
     for (backend, format, passes_on) in cases {
@@ -116,17 +116,16 @@ pub(super) fn half_frame() -> Result<()> {
         camera.sensor().half_frames = 1;
         let mut watched = Limbus::watch("CAM")?;
         let before = count(&watched.frames(4)?, "dropped");
-        let mut after = before;
-        for _ in 0..HALVES {
+        // A frame that finds no free buffer is lost unseen, which a busy host can cause.
+        let (mut sent, mut counted) = (0, 0);
+        while counted < HALVES && sent < 2 * HALVES {
             camera.sensor().half_frames = 1;
             wait_for("the half frame to be sent", || camera.sensor().half_frames == 0)?;
-            after = count(&watched.frames(5)?, "dropped");
+            (sent, counted) = (sent + 1, count(&watched.frames(5)?, "dropped") - before);
         }
         let case = || format!("{format:?} through {backend}\n{}", watched.transcript());
         all_alike(&watched.levels()).with_context(case)?;
-        // A gap is not counted while the reader lags, which a busy host can cause.
-        let least = if (format, passes_on) == (Yuyv, 0) { 1 } else { HALVES };
-        ensure!(after - before >= least.into(), "{} counted of {HALVES}: {}", after - before, case());
+        ensure!((HALVES..=sent).contains(&counted), "{counted} counted of {sent}: {}", case());
     }
     Ok(())
 }

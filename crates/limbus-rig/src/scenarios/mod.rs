@@ -1,6 +1,7 @@
 //! What the rig asserts.
 
 mod discovery;
+mod enrollment;
 mod faults;
 mod formats;
 
@@ -30,6 +31,9 @@ pub(crate) const ALL: &[(&str, Scenario)] = &[
     ("stale", faults::stale),
     ("busy", faults::busy),
     ("full-bus", faults::full_bus),
+    ("exposure", enrollment::exposure),
+    ("enroll", enrollment::two_cameras_on_one_bus),
+    ("enroll-replug", enrollment::replugged_between_the_eyes),
 ];
 
 const BACK_ENDS: [&str; 2] = ["v4l2", "nokhwa"];
