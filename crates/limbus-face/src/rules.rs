@@ -45,7 +45,7 @@ pub struct CropRules {
     pub level_eyes: bool,
 }
 
-/// One limit for each check of the same name. `config/face.toml` gives the units.
+/// One limit for each check of the same name. `config/iso.toml` gives the units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -182,7 +182,7 @@ impl Default for FaceRules {
             face: FaceRules,
         }
         static RULES: LazyLock<FaceRules> = LazyLock::new(|| {
-            toml::from_str::<Profile>(include_str!("../../../config/face.toml")).expect("built-in rules are valid").face
+            toml::from_str::<Profile>(include_str!("../../../config/iso.toml")).expect("built-in rules are valid").face
         });
         RULES.clone()
     }

@@ -103,7 +103,7 @@ impl Default for IrisRules {
             iris: IrisRules,
         }
         static ISO: LazyLock<Profile> = LazyLock::new(|| {
-            toml::from_str(include_str!("../../../config/iris.toml")).expect("the built-in profile is valid")
+            toml::from_str(include_str!("../../../config/iso.toml")).expect("the built-in profile is valid")
         });
         ISO.iris.clone()
     }

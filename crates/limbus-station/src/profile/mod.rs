@@ -132,10 +132,6 @@ impl Profile {
                 None => break,
             }
         }
-        layers.extend([
-            TomlFile::new("face", include_str!("../../../../config/face.toml")),
-            TomlFile::new("iris", include_str!("../../../../config/iris.toml")),
-        ]);
         let profile = Self { name, ..TomlFile::parse_layers(&layers.iter().rev().collect::<Vec<_>>())? };
         match profile.find_fault() {
             Ok(()) => Ok(profile),
