@@ -16,6 +16,8 @@ pub struct Frame {
     pub image: DynamicImage,
     /// Whether the pixels ever went through lossy compression.
     pub lossy: bool,
+    /// The samples' size over the size that they came in, for a lossy frame where that is known.
+    pub compression_ratio: Option<f64>,
     pub origin: Arc<Origin>,
     /// When the frame reached the program.
     pub received: Instant,
@@ -24,7 +26,13 @@ pub struct Frame {
 impl Frame {
     /// A frame that was never compressed, from an unknown origin.
     pub fn new(image: impl Into<DynamicImage>) -> Self {
-        Self { image: image.into(), lossy: false, origin: Arc::default(), received: Instant::now() }
+        Self {
+            image: image.into(),
+            lossy: false,
+            compression_ratio: None,
+            origin: Arc::default(),
+            received: Instant::now(),
+        }
     }
 
     #[must_use]
@@ -35,6 +43,13 @@ impl Frame {
     #[must_use]
     pub fn with_lossy(self, lossy: bool) -> Self {
         Self { lossy, ..self }
+    }
+
+    /// Says how many bytes the frame came in, which for a lossy one gives its compression ratio.
+    #[must_use]
+    pub fn with_coded_length(self, bytes: usize) -> Self {
+        let ratio = self.image.as_bytes().len() as f64 / bytes.max(1) as f64;
+        Self { compression_ratio: self.lossy.then_some(ratio), ..self }
     }
 
     pub fn width(&self) -> u32 {

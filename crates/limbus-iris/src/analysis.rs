@@ -20,7 +20,7 @@ pub struct IrisAnalysis {
     /// The frame is a view of both eyes, even if fewer were found.
     pub both_eyes: bool,
     pub(crate) origin: Arc<Origin>,
-    pub(crate) lossy: bool,
+    pub(crate) compression_ratio: Option<f64>,
     /// The gray levels that a twentieth of the frame lies below, and above.
     pub(crate) shadows: f32,
     pub(crate) lights: f32,

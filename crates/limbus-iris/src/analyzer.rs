@@ -108,7 +108,7 @@ fn assemble(frame: &Frame, image: &GrayImage, mut eyes: Vec<Eye>) -> IrisAnalysi
         width: frame.width(),
         height: frame.height(),
         origin: frame.origin.clone(),
-        lossy: frame.lossy,
+        compression_ratio: if frame.lossy { frame.compression_ratio } else { Some(1.0) },
         shadows: levels.quantile(0.05).unwrap_or(0.0),
         lights: levels.quantile(0.95).unwrap_or(0.0),
     }

@@ -40,7 +40,7 @@ pub fn one_eye(frame: &Frame, analysis: &IrisAnalysis, side: Side) -> Option<(Fr
     origin.both_eyes = false;
     let mut cut =
         Frame::new(window(&frame.image, left, top, width, height)).with_lossy(frame.lossy).with_origin(origin.into());
-    cut.received = frame.received;
+    (cut.received, cut.compression_ratio) = (frame.received, frame.compression_ratio);
     let (eyes, origin) = (vec![eye.seen_from(left, top)], cut.origin.clone());
     Some((cut, IrisAnalysis { eyes, width, height, both_eyes: false, origin, ..*analysis }))
 }

@@ -173,7 +173,8 @@ impl CameraSource {
         let Plan { origin, mode, profile, .. } = &self.shared.plan;
         let image = upright(shot.layout.decode(&shot.bytes, origin.infrared)?, profile.mounting);
         self.thumbnail = profile.exposure.steer.then(|| Thumbnail::of(&image, shot.received));
-        let mut frame = Frame::new(image).with_origin(origin.clone()).with_lossy(mode.format.is_compressed());
+        let frame = Frame::new(image).with_origin(origin.clone()).with_lossy(mode.format.is_compressed());
+        let mut frame = frame.with_coded_length(shot.bytes.len());
         frame.received = shot.received;
         Some(frame)
     }

@@ -35,7 +35,7 @@ fn changes_nothing(transform: &(impl TransformExecutor<u8> + ?Sized)) -> bool {
 }
 
 fn apply<T: Copy + Default>(transform: &(impl TransformExecutor<T> + ?Sized), samples: &mut [T]) {
-    let mut converted = vec![T::default(); 3 * 4096];
+    let mut converted = [T::default(); 3 * 4096];
     for run in samples.chunks_mut(converted.len()) {
         let converted = &mut converted[..run.len()];
         if transform.transform(run, converted).is_ok() {

@@ -86,7 +86,7 @@ pub fn decode_picture(bytes: &[u8]) -> Result<Frame, ImageError> {
         color::convert_to_srgb(&mut image, &profile);
     }
     image.apply_orientation(orientation);
-    Ok(Frame::new(image).with_lossy(lossy))
+    Ok(Frame::new(image).with_lossy(lossy).with_coded_length(bytes.len()))
 }
 
 fn is_lossy(bytes: &[u8], format: ImageFormat) -> bool {

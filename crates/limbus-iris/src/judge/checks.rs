@@ -189,8 +189,7 @@ impl Capture<'_> {
         // Compression smooths noise away, so the frame may not look better than the camera is known to be.
         let noise =
             self.measured(|m| m.signal_to_noise_db).into_iter().chain(self.analysis.origin.optics.signal_to_noise_db);
-        // A frame does not say how hard it was compressed, only whether it was.
-        let compression = (!self.analysis.lossy).then_some(1.0);
+        let compression = self.analysis.compression_ratio;
         [
             check!(self.iris_sclera_contrast, "19794-6:2005 A.4", "gray levels", self.iris_sclera_contrast())
                 .remedy(CONTRAST),

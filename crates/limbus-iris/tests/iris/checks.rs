@@ -184,6 +184,8 @@ fn equipment_is_judged_from_the_calibration_or_is_unknown() {
         [false, true].map(|lossy| status(&assess(&frame.clone().with_lossy(lossy)), "compression")),
         [Pass, Unknown]
     );
+    let coded = |ratio| frame.clone().with_lossy(true).with_coded_length(frame.image.as_bytes().len() / ratio);
+    assert_eq!([5, 7].map(|ratio| status(&assess(&coded(ratio)), "compression")), [Pass, Warn]);
     assert!((51..=75).contains(&with(&|o| o.line_pairs_per_mm = Some(3.5)).score()));
 }
 
