@@ -140,7 +140,9 @@ fn plain_words(message: &str) -> String {
 fn typing_hint(line: &str) -> &'static str {
     let code = line.split('#').next().unwrap_or_default();
     let decimal_comma = |window: &[u8]| window[0].is_ascii_digit() && window[1] == b',' && window[2].is_ascii_digit();
-    if code.contains(['“', '”', '‘', '’', '«', '»']) {
+    if code.contains(char::REPLACEMENT_CHARACTER) {
+        " (the line is in a legacy encoding; save the file as UTF-8)"
+    } else if code.contains(['“', '”', '‘', '’', '«', '»']) {
         " (use straight quotes)"
     } else if code.contains(['\u{A0}', '\u{202F}', '\u{200B}']) {
         " (the line holds an invisible or non-breaking space)"
@@ -200,6 +202,7 @@ mod tests {
             ("\n[beam]\nhieght = 5", "mine.toml, line 3: unknown key `hieght`; did you mean `height`?"),
             ("[beam]\nwidth = 'wide'", "line 2: invalid type: string \"wide\", expected a number"),
             ("[beam]\nwidth = 0,5", "decimals with a point"),
+            ("name = \"\u{FFFD}\\y\"", "legacy encoding"),
             ("name = “lamp”", "straight quotes"),
             ("\nname = 'caf\u{FFFD}'", "line 2: this text is in a legacy encoding"),
         ];

@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use std::{env, io};
 
 use clap::Parser;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::layer::SubscriberExt;
 
@@ -20,6 +21,8 @@ use crate::outcome::Outcome;
 fn main() -> ExitCode {
     let cli = Cli::parse();
     start_log();
+    // A core dump would put pictures on the disk unencrypted. Lowering a limit cannot be refused.
+    let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), ..getrlimit(Resource::Core) });
     match cli.run() {
         Ok(outcome) => outcome.into(),
         Err(error) => {

@@ -1,7 +1,7 @@
 //! Arguments that several commands share.
 
 use limbus_files::Existing;
-use limbus_station::{EyeColor, HairColor, Profile, Settings, Sex, Subject};
+use limbus_station::{EyeColor, HairColor, Profile, Settings, Sex, SourceNames, Subject};
 use serde::de::{DeserializeOwned, IntoDeserializer, value};
 
 #[derive(clap::Args)]
@@ -30,6 +30,35 @@ pub(crate) struct OverwriteOption {
 impl OverwriteOption {
     pub(crate) fn existing(&self) -> Existing {
         Existing::replace_if(self.overwrite)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct SourceOptions {
+    /// The source of the portrait: a camera, a picture, a folder of frames, or `practice`
+    #[arg(long, value_name = "SRC")]
+    face: Option<String>,
+    /// One source for both eyes
+    #[arg(long, value_name = "SRC")]
+    iris: Option<String>,
+    /// The source of the subject's right eye
+    #[arg(long, value_name = "SRC")]
+    iris_right: Option<String>,
+    /// The source of the subject's left eye
+    #[arg(long, value_name = "SRC")]
+    iris_left: Option<String>,
+}
+
+impl SourceOptions {
+    /// Sources named here replace all of those in the settings.
+    pub(crate) fn names(&self, settings: &Settings) -> SourceNames {
+        Some(self.over(SourceNames::default())).filter(|names| !names.is_empty()).unwrap_or(settings.sources.clone())
+    }
+
+    pub(crate) fn over(&self, mut base: SourceNames) -> SourceNames {
+        (base.face, base.iris) = (self.face.clone().or(base.face), self.iris.clone().or(base.iris));
+        (base.iris_right, base.iris_left) = (self.iris_right.clone(), self.iris_left.clone());
+        base
     }
 }
 

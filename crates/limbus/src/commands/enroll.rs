@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
-use limbus_station::{Finished, Phase, Practice, Settings, Snapshot, SourceNames, Sources, Station, Step};
+use limbus_imaging::OriginKind;
+use limbus_station::{Finished, Phase, Practice, Settings, Snapshot, Sources, Station, Step};
 use serde_json::json;
 
-use crate::options::{OverwriteOption, ProfileOption, SubjectOptions};
+use crate::options::{OverwriteOption, ProfileOption, SourceOptions, SubjectOptions};
 use crate::outcome::Outcome;
 use crate::show;
 
@@ -17,18 +18,8 @@ const PATIENCE: Duration = Duration::from_millis(250);
 #[command(after_help = "SRC is a camera (see `limbus devices`), a picture, a folder of frames, or `practice`. \
 With no source given, the settings' or the connected cameras are used.")]
 pub(crate) struct Args {
-    /// The source of the portrait
-    #[arg(long, value_name = "SRC")]
-    face: Option<String>,
-    /// One source for both eyes
-    #[arg(long, value_name = "SRC")]
-    iris: Option<String>,
-    /// The source of the subject's right eye
-    #[arg(long, value_name = "SRC")]
-    iris_right: Option<String>,
-    /// The source of the subject's left eye
-    #[arg(long, value_name = "SRC")]
-    iris_left: Option<String>,
+    #[command(flatten)]
+    sources: SourceOptions,
     /// Write the records and the report into this folder, unencrypted
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -78,7 +69,8 @@ fn enroll(args: &Args) -> anyhow::Result<Outcome> {
     if let Some(folder) = &args.out {
         profile.records.check_folder(folder, args.overwrite.existing())?;
     }
-    let names = source_names(args, &settings)?;
+    let names = args.sources.names(&settings).or_connected();
+    ensure!(!names.is_empty(), "no camera is connected; name pictures, or try `--face practice --iris practice`");
     let served = |step: &Step| names.of(*step).is_some();
     ensure!(profile.steps.iter().any(served), "the profile `{}` has no step for the sources given", profile.name);
     for step in Step::ALL.iter().filter(|step| served(step) && !profile.steps.contains(step)) {
@@ -105,17 +97,6 @@ fn enroll(args: &Args) -> anyhow::Result<Outcome> {
     }
 }
 
-fn source_names(args: &Args, settings: &Settings) -> anyhow::Result<SourceNames> {
-    let mut names = SourceNames::default();
-    (names.face, names.iris) = (args.face.clone(), args.iris.clone());
-    (names.iris_right, names.iris_left) = (args.iris_right.clone(), args.iris_left.clone());
-    if names.is_empty() {
-        names = settings.sources.clone().or_connected();
-    }
-    ensure!(!names.is_empty(), "no camera is connected; name pictures, or try `--face practice --iris practice`");
-    Ok(names)
-}
-
 /// Tells the person what to do until the enrollment is done or stuck.
 fn drive(station: &Station, settings: &Settings) -> anyhow::Result<Snapshot> {
     let language = settings.language();
@@ -137,10 +118,8 @@ fn drive(station: &Station, settings: &Settings) -> anyhow::Result<Snapshot> {
                     let waited_enough = since.elapsed().as_secs_f64() > now.profile.timing.timeout_seconds;
                     ensure!(!waited_enough, "gave up waiting for the camera: {trouble}");
                 }
-                let from_files = now
-                    .sources
-                    .iter()
-                    .any(|(served, origin)| *served == step && origin.kind == limbus_imaging::OriginKind::File);
+                let from_files =
+                    now.sources.iter().any(|(served, origin)| *served == step && origin.kind == OriginKind::File);
                 let advice =
                     trouble.as_ref().map(ToString::to_string).or(now.guidance.map(|advice| advice.text(language)));
                 let line = format!("{}: {}", step.label(language), advice.unwrap_or_default());

@@ -10,7 +10,7 @@ use limbus_api::{Config, Server, Token, WebOrigin};
 use limbus_files::Existing;
 use limbus_station::{Practice, Settings, SourceNames, Sources, Station};
 
-use crate::options::ProfileOption;
+use crate::options::{ProfileOption, SourceOptions};
 use crate::outcome::Outcome;
 use crate::show;
 
@@ -40,18 +40,8 @@ pub(crate) struct Args {
     store: Option<PathBuf>,
     #[command(flatten)]
     profile: ProfileOption,
-    /// The source of the portrait: a camera, a picture, a folder of frames, or `practice`
-    #[arg(long, value_name = "SRC")]
-    face: Option<String>,
-    /// One source for both eyes
-    #[arg(long, value_name = "SRC")]
-    iris: Option<String>,
-    /// The source of the subject's right eye
-    #[arg(long, value_name = "SRC")]
-    iris_right: Option<String>,
-    /// The source of the subject's left eye
-    #[arg(long, value_name = "SRC")]
-    iris_left: Option<String>,
+    #[command(flatten)]
+    sources: SourceOptions,
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -61,10 +51,7 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let (settings, profile) = (Settings::load()?, args.profile.load()?);
     let server = Server::bind(args.listen)?;
-    let mut names = SourceNames::default();
-    (names.face, names.iris, names.iris_right, names.iris_left) =
-        (args.face, args.iris, args.iris_right, args.iris_left);
-    let names = if names.is_empty() { settings.sources.clone() } else { names };
+    let names = args.sources.names(&settings);
     let sources = first_sources(&names)?;
     let store = settings.open_store(args.store.as_deref())?;
     if let Some(notice) = store.notice() {
