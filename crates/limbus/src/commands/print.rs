@@ -55,7 +55,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     ensure!(ends_in("pdf") || ends_in("png"), "{}: a sheet's name must end in .pdf or .png", show::path(&args.out));
     args.overwrite.existing().check(&args.out)?;
     let (name, mut rules) = (show::path(&args.input), args.size.rules(&args.profile.load()?.face));
-    let frame = read_face(&args.input)?;
+    let (frame, is_record) = match read_picture(&args.input) {
+        Err(error) if matches!(error.cause, ImageError::UnknownFormat) => (face_in_record(&args.input)?, true),
+        picture => (picture?, false),
+    };
     let mut options = args.person.subject().judge_options();
     options.as_is = args.as_is;
     // The sheet has its own rule for how far a finished portrait may be from its shape.
@@ -71,6 +74,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let sheet = Sheet::new(&portrait.image, args.size, args.paper).context(name)?;
     let sheet = if let Some(copies) = args.copies { sheet.with_copies(copies)? } else { sheet };
     if !(judgment.assessment.accepted() || args.force) {
+        if is_record && args.size == PhotoSize::In2x2 {
+            show::tell("A record's portrait is mostly cropped too tightly for a square print. Use the original photo.");
+        }
         show::tell("Nothing was written; --force prints it anyway.");
         return Ok(Outcome::Rejected);
     }
@@ -86,12 +92,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::Accepted)
 }
 
-/// A picture, or else the first face in a record.
-fn read_face(path: &Path) -> anyhow::Result<Frame> {
-    match read_picture(path) {
-        Err(error) if matches!(error.cause, ImageError::UnknownFormat) => {}
-        picture => return Ok(picture?),
-    }
+fn face_in_record(path: &Path) -> anyhow::Result<Frame> {
     let name = show::path(path);
     let record = Record::read(&read_limited(path, MAX_RECORD_BYTES as u64)?)
         .with_context(|| format!("{name}: neither a picture nor a readable record"))?;
