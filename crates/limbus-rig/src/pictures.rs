@@ -7,16 +7,20 @@ use anyhow::{Context, Result};
 use image::RgbImage;
 use image::codecs::jpeg::JpegEncoder;
 use limbus_imaging::Side;
-use limbus_practice::{EyeScene, FaceScene};
+use limbus_practice::{EyeScene, FaceScene, TargetScene};
 
 /// How many frames of a picture there are, each with its own noise. It shares no factor with a driver's count of
 /// buffers, so that a buffer never gets the frame that it holds already.
 pub(crate) const TAKES: usize = 3;
+/// The pixel aspect of [`Picture::StretchedTarget`].
+pub(crate) const STRETCH: f64 = 1.02;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Picture {
     Face,
     Eye(Side),
+    /// The iris calibration target, through pixels that are not square.
+    StretchedTarget,
     /// A small face, for the scenarios that judge nothing.
     Sitter,
     /// As small, and much darker: who must never be delivered in the sitter's place.
@@ -44,7 +48,7 @@ impl Picture {
     pub(crate) const fn size(self) -> (u32, u32) {
         match self {
             Self::Face => (480, 640),
-            Self::Eye(_) => (640, 480),
+            Self::Eye(_) | Self::StretchedTarget => (640, 480),
             Self::Sitter | Self::Stranger => (192, 256),
         }
     }
@@ -53,7 +57,7 @@ impl Picture {
         use Format::*;
         match self {
             Self::Face => &[Mjpeg],
-            Self::Eye(_) => &[Grey],
+            Self::Eye(_) | Self::StretchedTarget => &[Grey],
             Self::Sitter | Self::Stranger => &[Grey, Y10, Y16, Yuyv, YuyvFull, Nv12, Mjpeg, Rgb],
         }
     }
@@ -72,6 +76,11 @@ impl Picture {
         if let Self::Eye(side) = self {
             return EyeScene::of(side).with(|eye| eye.noise_seed = seed).render().frame().rgb().into_owned();
         }
+        if self == Self::StretchedTarget {
+            let scene = TargetScene::default()
+                .with(|target| (target.width, target.height, target.pixel_aspect) = (width, height, STRETCH));
+            return scene.frames(TAKES as _)[take].rgb().into_owned();
+        }
         let exposure = if self == Self::Stranger { -3.0 } else { 0.0 };
         let scene = FaceScene::default()
             .with(|face| (face.width, face.height, face.exposure, face.noise_seed) = (width, height, exposure, seed));
@@ -81,9 +90,14 @@ impl Picture {
 
 pub(crate) fn render(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)?;
-    for picture in
-        [Picture::Face, Picture::Eye(Side::Right), Picture::Eye(Side::Left), Picture::Sitter, Picture::Stranger]
-    {
+    for picture in [
+        Picture::Face,
+        Picture::Eye(Side::Right),
+        Picture::Eye(Side::Left),
+        Picture::StretchedTarget,
+        Picture::Sitter,
+        Picture::Stranger,
+    ] {
         for take in 0..TAKES {
             let image = picture.render(take);
             for &format in picture.formats() {

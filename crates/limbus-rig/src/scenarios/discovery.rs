@@ -1,6 +1,9 @@
 //! `limbus devices`.
 
+use std::time::Duration;
+
 use anyhow::{Result, ensure};
+use limbus_camera::Hotplug;
 use serde_json::json;
 
 use crate::camera::{Model, Sensor};
@@ -17,10 +20,14 @@ pub(super) fn no_usb() -> Result<()> {
 pub(super) fn listing() -> Result<()> {
     ensure!(Limbus::run("devices", 0)?.says("none is plugged in"));
 
+    let mut hotplug = Hotplug::watch();
+    ensure!(!hotplug.wait(Duration::from_millis(100)), "news of nothing");
+
     // One device with a color and an infrared camera, and two that share their serial.
     let duo = Model::new("DUO", [Sensor::new(Sitter, &[Mjpeg, Yuyv]), Sensor::new(Sitter, &[Y16, Grey])]);
     let twin = || Model::new("TWIN", [Sensor::new(Sitter, &[Grey])]);
     let plugged = [twin().plug(3)?, duo.plug(1)?, twin().plug(2)?];
+    ensure!(hotplug.wait(Duration::from_secs(30)), "no news of the cameras");
     let listed = Limbus::run("devices --json", 0)?;
     let facts =
         |camera: &serde_json::Value| json!([camera["id"], camera["role"], camera["mode"]["format"], camera["device"]]);

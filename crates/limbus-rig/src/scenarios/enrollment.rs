@@ -10,7 +10,8 @@ use super::emitter_profile;
 use crate::camera::{AUTOMATIC, EMITTER_OFF, Model, NOMINAL_EXPOSURE, NarrowBus, Sensor};
 use crate::limbus::{HOME, Limbus, set_profile};
 use crate::pictures::Format::{Grey, Mjpeg};
-use crate::pictures::Picture::{Eye, Face, Stranger};
+use crate::pictures::Picture::{Eye, Face, Stranger, StretchedTarget};
+use crate::pictures::STRETCH;
 
 const SERIAL: &str = "IRIS-0042";
 
@@ -97,5 +98,22 @@ pub(super) fn exposure() -> Result<()> {
     let sensor = iris.sensor();
     ensure!(sensor.shortest_exposure < MISLED, "the exposure was not steered");
     ensure!((sensor.exposure, sensor.exposure_mode) == (MISLED, AUTOMATIC), "the exposure was not put back");
+    Ok(())
+}
+
+pub(super) fn calibration() -> Result<()> {
+    let iris = Model::new(SERIAL, [Sensor::new(StretchedTarget, &[Grey])]);
+    let plugged = iris.plug(1)?;
+    Limbus::run("calibrate --distance 250 --timeout 500", 1)?;
+    drop(plugged);
+
+    iris.sensor().picture = Eye(Right);
+    let _plugged = iris.plug(2)?;
+    let listed = Limbus::run("devices --json", 0)?;
+    let aspect = listed.json().first().and_then(|camera| camera["calibration"]["optics"]["pixel_aspect"].as_f64());
+    ensure!(aspect.is_some_and(|aspect| (aspect - STRETCH).abs() < 0.003), listed.transcript());
+    // The eye itself is round, so only the calibration can tell.
+    let refused = Limbus::run("enroll --iris-right camera --out out --timeout 5", 1)?;
+    ensure!(refused.says("pixel_aspect"), refused.transcript());
     Ok(())
 }

@@ -32,6 +32,7 @@ pub(crate) const ALL: &[(&str, Scenario)] = &[
     ("busy", faults::busy),
     ("full-bus", faults::full_bus),
     ("exposure", enrollment::exposure),
+    ("calibration", enrollment::calibration),
     ("enroll", enrollment::two_cameras_on_one_bus),
     ("enroll-replug", enrollment::replugged_between_the_eyes),
 ];
