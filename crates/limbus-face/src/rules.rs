@@ -63,6 +63,7 @@ pub struct FaceLimits {
     pub camera_distance: Limit,
     pub perspective: Limit,
     pub pixel_aspect: Limit,
+    pub white_balance: Limit,
     pub eyes_open: Limit,
     pub gaze: Limit,
     pub mouth_closed: Limit,

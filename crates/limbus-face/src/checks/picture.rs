@@ -89,8 +89,10 @@ pub(super) fn background(case: &Case) -> [Check; 3] {
     ]
 }
 
-/// 7.4. Square pixels cannot be told from a face, so that verdict comes from the camera's calibration.
-pub(super) fn equipment(case: &Case) -> [Check; 2] {
+/// 7.4. Square pixels cannot be told from a face, nor a mild cast from a tan, so those come from the calibration.
+pub(super) fn equipment(case: &Case) -> [Check; 3] {
+    let excess = |gain: f64| 100.0 * (gain.max(gain.recip()) - 1.0);
+    let cast = case.optics.white_balance.map(|[red, _, blue]| excess(red).max(excess(blue)));
     [
         rule!("interlacing", "7.4.3", "ratio")
             .judge(case.value(|face| face.subject.rendition.detail.combing), &case.limits.interlacing)
@@ -98,5 +100,8 @@ pub(super) fn equipment(case: &Case) -> [Check; 2] {
         rule!("pixel_aspect", "7.4.1.1", "ratio")
             .judge(case.optics.pixel_aspect, &case.limits.pixel_aspect)
             .remedy(Advice::new("face-square-pixels")),
+        rule!("white_balance", "B.2.14", "%")
+            .judge(cast, &case.limits.white_balance)
+            .remedy(Advice::new("face-white-balance")),
     ]
 }

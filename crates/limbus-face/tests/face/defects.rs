@@ -226,3 +226,14 @@ fn every_check_and_piece_of_advice_has_its_text() {
         assert!(Language::ALL.iter().all(|language| language.has(&key)), "{key}");
     }
 }
+
+#[test]
+fn a_cast_found_at_calibration_warns() {
+    let calibrated = |gains| {
+        let mut origin = Origin::new(OriginKind::Camera, "test");
+        origin.optics.white_balance = gains;
+        status(&judged(&frame(|_| {}).with_origin(Arc::new(origin))), "white_balance")
+    };
+    let statuses = [Some([1.05, 1.0, 0.95]), Some([0.85, 1.0, 1.05]), None].map(calibrated);
+    assert_eq!(statuses, [Status::Pass, Status::Warn, Status::Unknown]);
+}
