@@ -56,6 +56,8 @@ pub struct Statistics {
 
 struct Shot {
     bytes: Vec<u8>,
+    /// The length that it came in. An infrared MJPEG frame has been decoded since.
+    coded_length: usize,
     layout: Layout,
     received: Instant,
 }
@@ -174,7 +176,7 @@ impl CameraSource {
         let image = upright(shot.layout.decode(&shot.bytes, origin.infrared)?, profile.mounting);
         self.thumbnail = profile.exposure.steer.then(|| Thumbnail::of(&image, shot.received));
         let frame = Frame::new(image).with_origin(origin.clone()).with_lossy(mode.format.is_compressed());
-        let mut frame = frame.with_coded_length(shot.bytes.len());
+        let mut frame = frame.with_coded_length(shot.coded_length);
         frame.received = shot.received;
         Some(frame)
     }

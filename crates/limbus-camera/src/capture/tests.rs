@@ -222,7 +222,9 @@ fn mjpeg_is_lossy_and_frames_that_do_not_decode_are_counted() {
     assert!(source.dropped() > 0);
     let jpeg = crate::jpeg::tests::sample(1);
     fake.script().queued.extend((0..2000).map(|_| Read { frame: Some(jpeg.clone()), broken: 0 }));
-    assert!(frame(&mut source).lossy);
+    let frame = frame(&mut source);
+    assert!(frame.lossy);
+    assert_eq!(frame.compression_ratio, Some(f64::from(WIDTH * HEIGHT) / jpeg.len() as f64));
 }
 
 #[test]

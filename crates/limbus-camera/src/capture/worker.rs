@@ -133,7 +133,7 @@ impl Worker {
             last_arrival = now;
 
             let mut broken = read.broken;
-            let mut shot = read.frame.map(|bytes| Shot { bytes, layout, received: now });
+            let mut shot = read.frame.map(|bytes| Shot { coded_length: bytes.len(), bytes, layout, received: now });
             if let Some(compressed) = shot.take_if(|_| lit_frames.is_some() && layout.format.is_compressed()) {
                 shot = decompress(&compressed);
                 broken += u64::from(shot.is_none());
@@ -182,7 +182,7 @@ impl Worker {
 fn decompress(shot: &Shot) -> Option<Shot> {
     let image = shot.layout.decode(&shot.bytes, true)?;
     let layout = Layout::packed(PixelFormat::Grey, image.width(), image.height());
-    Some(Shot { bytes: image.into_bytes(), layout, received: shot.received })
+    Some(Shot { bytes: image.into_bytes(), layout, ..*shot })
 }
 
 fn send_all(stream: &mut dyn Stream, commands: &[Command]) -> Result<(), Fault> {
