@@ -15,13 +15,14 @@ pub(super) fn quality(capture: &Capture, checks: &[Check]) -> f64 {
     let reaches = |band: &&[f64; 3]| known.iter().zip(*band).all(|(value, least)| value.is_none_or(|v| v >= *least));
     let band = BANDS.iter().take_while(reaches).count();
 
-    // Within its band, a picture is placed by the factors that A.1.3 names. Focus and visibility count double.
+    // Within its band, a picture is placed by the factors that A.1.3 names. Focus, visibility and clipping count double.
     let measured = &eye.measurements;
     let factors = [
         (capture.line_pairs_per_mm(), 0.5, 4.0, 2.0),
         (Some(measured.visible_percent), 30.0, 100.0, 2.0),
         (capture.pupil_iris_contrast(), 0.0, 70.0, 1.0),
         (capture.iris_sclera_contrast(), -20.0, 70.0, 0.5),
+        (measured.clipped_percent, 20.0, 1.0, 2.0),
         (measured.signal_to_noise_db, 15.0, 40.0, 1.0),
         (measured.gaze_degrees, 60.0, 20.0, 1.0),
         (capture.motion_blur_mm(), 1.0, 0.15, 1.0),

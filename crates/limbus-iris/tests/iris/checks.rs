@@ -236,3 +236,12 @@ fn rules_survive_toml_and_impossible_ones_are_refused() {
         assert!(error.message().contains(complaint), "{error}");
     }
 }
+
+#[test]
+fn a_burnt_out_frame_ranks_below_a_well_exposed_one() {
+    let sound = EyeScene::default();
+    let burnt =
+        sound.clone().with(|scene| (scene.iris_level, scene.sclera_level, scene.skin_level) = (170.0, 340.0, 270.0));
+    let [sound, burnt] = [sound, burnt].map(|scene| assess(&scene.render().frame()));
+    assert!(burnt.accepted() && burnt.quality + 3.0 < sound.quality, "{} {}", burnt.quality, sound.quality);
+}
