@@ -8,7 +8,6 @@ use limbus_imaging::Optics;
 use serde::{Deserialize, Serialize};
 
 use crate::Mode;
-use crate::profile::refuse_newer;
 
 const VERSION: u32 = 1;
 
@@ -38,7 +37,7 @@ impl Calibration {
             Err(error) if error.is_not_found() => return Ok(None),
             file => file?,
         };
-        refuse_newer(&file, VERSION)?;
+        file.refuse_newer(VERSION)?;
         let calibration: Self = file.parse()?;
         if let Some(key) = calibration.implausible() {
             return Err(file.error_at(&["optics", key], format!("{key} cannot have this value")));

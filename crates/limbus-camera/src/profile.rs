@@ -124,7 +124,7 @@ impl Profile {
 
     /// Reads one of the user's files by itself, so that its faults are reported before it is needed.
     fn read_alone(file: &TomlFile, generic: Option<Role>) -> Result<Self, FileError> {
-        refuse_newer(file, VERSION)?;
+        file.refuse_newer(VERSION)?;
         let profile: Self = file.parse()?;
         let is_hex = |part: &str| part.len() == 4 && part.bytes().all(|digit| digit.is_ascii_hexdigit());
         let is_model =
@@ -187,20 +187,6 @@ impl Profile {
             Some((keys, _, cause)) => Err(file.error_at(keys, cause)),
             None => Ok(profile),
         }
-    }
-}
-
-/// Checked before the rest is read: a newer file may hold keys that would be taken for slips.
-pub(crate) fn refuse_newer(file: &TomlFile, known: u32) -> Result<(), FileError> {
-    #[derive(Deserialize)]
-    struct Header {
-        version: Option<u32>,
-    }
-    match file.parse::<Header>()?.version {
-        Some(version) if version > known => {
-            Err(file.error_at(&["version"], format!("version {version} needs a newer Limbus; this one reads {known}")))
-        }
-        _ => Ok(()),
     }
 }
 

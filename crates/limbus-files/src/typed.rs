@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
@@ -64,6 +65,21 @@ impl TomlFile {
             layer.refuse_legacy_encoding()?;
         }
         T::deserialize(Deserializer::from(Spanned::new(0..0, merged))).map_err(locate)
+    }
+
+    /// Looks at `version` alone. Call it first, or a newer file's new keys would be reported as typos.
+    pub fn refuse_newer(&self, known: u32) -> Result<(), FileError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<u32>,
+        }
+        match self.parse::<Versioned>()?.version.filter(|&version| version > known) {
+            Some(version) => {
+                Err(self
+                    .error_at(&["version"], format!("version {version} needs a newer Limbus; this one reads {known}")))
+            }
+            None => Ok(()),
+        }
     }
 
     /// An error about the value under these keys, with its line if this file sets it.
@@ -167,7 +183,6 @@ pub fn nearest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> Opt
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed};
-    use serde::Deserialize;
 
     use super::*;
 

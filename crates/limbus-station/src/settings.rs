@@ -65,7 +65,7 @@ impl Settings {
     /// Relative paths in the file start from its folder.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let file = TomlFile::read(path)?;
-        crate::profile::refuse_newer(&file, VERSION)?;
+        file.refuse_newer(VERSION)?;
         let mut settings: Self = file.parse()?;
         if !(5..=3600).contains(&settings.kiosk_idle_seconds) {
             return Err(file.error_at(&["kiosk_idle_seconds"], "the idle time must be 5 to 3600 seconds").into());

@@ -120,7 +120,7 @@ impl Profile {
         let mut layers = Vec::new();
         loop {
             let file = place.read()?;
-            refuse_newer(&file, VERSION)?;
+            file.refuse_newer(VERSION)?;
             let base = place.base(&file, user_folder)?;
             if layers.len() == MAX_LAYERS {
                 let cause = format!("profiles extend each other in a loop, or more than {MAX_LAYERS} deep");
@@ -165,21 +165,6 @@ fn blame(file: &TomlFile, keys: &[&str], cause: &str) -> FileError {
     errors
         .find(|error| matches!(error, FileError::Invalid { line: Some(_), .. }))
         .unwrap_or_else(|| file.error_at(&[], cause))
-}
-
-/// Looks at the version first, because a newer file's new keys would otherwise be reported as typos.
-pub(crate) fn refuse_newer(file: &TomlFile, known: u32) -> Result<(), FileError> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        version: Option<u32>,
-    }
-    match file.parse::<Versioned>()?.version {
-        Some(version) if version > known => Err(file.error_at(
-            &["version"],
-            format!("format version {version} is newer than this program; it reads up to {known}"),
-        )),
-        _ => Ok(()),
-    }
 }
 
 fn names(user_folder: Option<&Path>) -> Vec<String> {
