@@ -23,6 +23,7 @@ pub(super) fn show(ctx: &Context, scene: &mut Scene<'_>) -> bool {
 
 fn content(ui: &mut Ui, scene: &mut Scene<'_>) {
     let rect = ui.max_rect();
+    ui.take_available_space();
     ui.painter().rect_filled(rect, 0, STAGE.page);
     let doubled =
         ui.interact(rect, ui.scope_id().with("applicant"), Sense::CLICK).accessible_name(ui.tr("ui-applicant-title"));

@@ -100,7 +100,9 @@ fn trouble_banner(ui: &Ui, trouble: &Trouble) -> Banner {
 
 fn kept_failing(ui: &Ui, snapshot: &Snapshot) -> String {
     let named = |failing: &limbus_station::Failing| {
-        format!("{} ({:.0}%)", failing.check.label(ui.language()), failing.share * 100.0)
+        let arguments =
+            [("check", failing.check.label(ui.language()).into()), ("percent", (failing.share * 100.0).round().into())];
+        ui.tr_with("ui-stuck-check", &arguments)
     };
     match snapshot.kept_failing.iter().take(3).map(named).collect::<Vec<_>>().join(", ") {
         checks if checks.is_empty() => ui.tr("ui-stuck-no-frames"),

@@ -10,7 +10,7 @@ use crate::Scene;
 use crate::live::step_icon;
 use crate::look::{Icon, Look, Tone, Type};
 use crate::widgets::{
-    Banner, Button, card, centered, centered_row, checkbox, emblem, empty_state, field, muted, working,
+    Banner, Button, card, centered, centered_row, checkbox, emblem, empty_state, field, muted, row, working,
 };
 
 pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &mut Enroll) -> Option<Request> {
@@ -42,7 +42,9 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &
                     if Button::new(ui.tr("ui-practice-leave")).quiet().show(ui) {
                         scene.equipment.leave_practice(ui);
                     }
-                    ui.vertical(|ui| ui.label(Type::Caption.of(ui.tr("ui-practice-text")).color(ui.palette().muted)));
+                    let place = ui.available_rect_before_wrap().with_max_y(ui.min_rect().bottom());
+                    let text = Type::Caption.of(ui.tr("ui-practice-text")).color(ui.palette().muted);
+                    row(ui, place, Align::Min, |ui| ui.add(egui::Label::new(text).wrap()));
                 });
             }
             request

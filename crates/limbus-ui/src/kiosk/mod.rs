@@ -15,6 +15,8 @@ use crate::printing::Printing;
 use crate::widgets::{Answer, Button, Cut, badge, centered_row, dialog, row};
 
 const MARGIN: f32 = 24.0;
+/// The second half of a double tap on a language must not count as consent.
+const CONSENT_DELAY: Duration = Duration::from_millis(800);
 
 /// What the person asked for.
 #[derive(Clone, Copy)]
@@ -35,6 +37,7 @@ pub(crate) struct Kiosk {
     home_language: Language,
     /// When the consent was last touched. The station holds nothing yet, so the kiosk keeps this time itself.
     reading_since: Option<Instant>,
+    consent_armed_at: Instant,
     /// Whether the station held an enrollment in the last pass.
     occupied: bool,
     printing: Printing,
@@ -46,6 +49,7 @@ impl Kiosk {
             patience: Duration::from_secs(settings.kiosk_idle_seconds.into()),
             home_language: settings.language(),
             reading_since: None,
+            consent_armed_at: Instant::now(),
             occupied: false,
             printing: Printing::default(),
         }
@@ -69,7 +73,9 @@ impl Kiosk {
                 scene.equipment.keep_looking(ui);
                 screens::closed(ui, rect, scene)
             }
-            _ if self.reading_since.is_some() => screens::consent(ui, rect, &scene.served_steps()),
+            _ if self.reading_since.is_some() => {
+                screens::consent(ui, rect, &scene.served_steps(), self.consent_is_armed(ui))
+            }
             _ => screens::welcome(ui, rect),
         });
         self.count_down(ui, scene);
@@ -95,6 +101,11 @@ impl Kiosk {
             scene.station.keep_alive();
             self.reading_since = self.reading_since.map(|_| Instant::now());
         }
+    }
+
+    fn consent_is_armed(&self, ui: &Ui) -> bool {
+        let wait = self.consent_armed_at.checked_duration_since(Instant::now());
+        wait.inspect(|wait| ui.request_repaint_after(*wait)).is_none()
     }
 
     fn start_over(&mut self, ui: &Ui) {
@@ -154,7 +165,7 @@ impl Kiosk {
         match wish {
             Wish::Speak(language) => {
                 ui.set_language(language);
-                self.reading_since = Some(Instant::now());
+                (self.reading_since, self.consent_armed_at) = (Some(Instant::now()), Instant::now() + CONSENT_DELAY);
             }
             Wish::Agree => {
                 self.reading_since = None;

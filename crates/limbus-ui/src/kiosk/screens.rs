@@ -13,6 +13,7 @@ use crate::printing::Printing;
 use crate::widgets::{Button, Cut, card, centered, centered_row, emblem, inside, is_tall, muted, row, working};
 
 const BUTTON_WIDTH: f32 = 300.0;
+const MOST_CARD_WIDTH: f32 = 560.0;
 
 fn large(ui: &Ui, label: &str) -> Button {
     Button::new(ui.tr(label)).touch().min_width(BUTTON_WIDTH)
@@ -67,7 +68,7 @@ pub(super) fn closed(ui: &mut Ui, rect: Rect, scene: &Scene<'_>) -> Option<Wish>
     None
 }
 
-pub(super) fn consent(ui: &mut Ui, rect: Rect, steps: &[Step]) -> Option<Wish> {
+pub(super) fn consent(ui: &mut Ui, rect: Rect, steps: &[Step], armed: bool) -> Option<Wish> {
     let what = match (steps.contains(&Step::Face), steps.iter().any(|step| step.side().is_some())) {
         (true, true) => "ui-consent-face-and-eyes",
         (true, false) => "ui-consent-face",
@@ -92,7 +93,13 @@ pub(super) fn consent(ui: &mut Ui, rect: Rect, steps: &[Step]) -> Option<Wish> {
         ui.add_space(4.0);
         centered_row(ui, |ui| {
             let declined = large(ui, "ui-consent-decline").show(ui).then_some(Wish::Leave);
-            large(ui, "ui-consent-agree").primary().icon(Icon::Check).show(ui).then_some(Wish::Agree).or(declined)
+            large(ui, "ui-consent-agree")
+                .enabled(armed)
+                .primary()
+                .icon(Icon::Check)
+                .show(ui)
+                .then_some(Wish::Agree)
+                .or(declined)
         })
     })
 }
@@ -123,7 +130,8 @@ pub(super) fn review(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>) -> Opti
     let count = snapshot.steps.len();
     let first_row = (tall && count > 2).then(|| rect.cut_top(rect.height() * 0.57, 16.0));
     let across = (count - usize::from(first_row.is_some())).max(1) as f32;
-    let width = ((rect.width() - 16.0 * (across - 1.0)) / across).floor();
+    let width = ((rect.width() - 16.0 * (across - 1.0)) / across).min(MOST_CARD_WIDTH).floor();
+    rect.cut_left((rect.width() - (width + 16.0) * across + 16.0) / 2.0, 0.0);
     let places = first_row.into_iter().chain(std::iter::repeat_with(|| rect.cut_left(width, 16.0)));
     let mut wish = None;
     for (state, place) in snapshot.steps.iter().zip(places) {

@@ -54,6 +54,12 @@ pub(crate) fn bold(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name("bold".into()))
 }
 
+/// Messages written for a terminal quote with backticks, which the font sets as accents.
+pub(crate) fn requoted(message: impl Into<String>) -> String {
+    let mut quotes = ['“', '”'].into_iter().cycle();
+    message.into().chars().filter_map(|letter| if letter == '`' { quotes.next() } else { Some(letter) }).collect()
+}
+
 pub(crate) trait Look {
     fn palette(&self) -> &'static Palette;
     fn language(&self) -> Language;

@@ -24,6 +24,7 @@ const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
 struct Listing {
     entries: Vec<Entry>,
+    has_more: bool,
     counts: Counts,
     zone: TimeZone,
 }
@@ -47,8 +48,10 @@ impl StorePage {
     fn load(&mut self, ctx: &Context, folder: PathBuf, mut entries: Vec<Entry>) {
         self.loading = Task::start(ctx, move || {
             let store = Store::open_existing(&folder)?;
-            entries.extend(store.list(entries.last().map(|entry| entry.cursor), PAGE_LENGTH)?);
-            Ok(Listing { entries, counts: store.counts()?, zone: TimeZone::system() })
+            let page = store.list(entries.last().map(|entry| entry.cursor), PAGE_LENGTH)?;
+            let has_more = page.len() == PAGE_LENGTH;
+            entries.extend(page);
+            Ok(Listing { entries, has_more, counts: store.counts()?, zone: TimeZone::system() })
         });
     }
 
@@ -72,6 +75,7 @@ impl StorePage {
         if let Some(listing) = &self.listing
             && card_at(ui, rect, |ui| listing.show(ui))
             && !self.loading.is_running()
+            && self.fault.is_none()
         {
             self.load(ui, folder.clone(), listing.entries.clone());
         }
@@ -158,7 +162,7 @@ impl Listing {
                 rows.end == self.entries.len()
             },
         );
-        list.inner && (self.entries.len() as u64) < self.counts.stored
+        list.inner && self.has_more
     }
 }
 

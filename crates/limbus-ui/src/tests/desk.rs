@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use egui::{Key, vec2};
 use limbus_station::{Marks, Phase, Sources, Step};
+use limbus_text::Language;
 use serde_json::json;
 
 use super::driver::{Driver, WIDE};
@@ -173,11 +174,20 @@ fn the_first_run_explains_its_key_and_offers_practice() {
     desk.see("No camera is connected");
     desk.press("Start practice");
     desk.see("Practice frames");
+    assert!(desk.control("Start").is_some() && !desk.path("settings.toml").exists());
+}
+
+#[test]
+fn the_applicant_sees_the_mirror_and_the_instruction() {
+    let mut desk = Driver::desk(Sources::new().with(Step::Face, Puppet::showing(empty_booth())));
     desk.press("Applicant's window");
     desk.see("Welcome");
     desk.key(Key::Enter);
-    desk.until("two mirrors", |desk| desk.texts().iter().filter(|text| text.contains("Live view")).count() == 2);
-    assert!(!desk.path("settings.toml").exists());
+    let count = |desk: &Driver, part: &str| desk.texts().iter().filter(|text| text.contains(part)).count();
+    desk.until("two mirrors under one instruction", |desk| {
+        let instruction = desk.snapshot().guidance.map(|advice| advice.text(Language::English)).unwrap_or_default();
+        (count(desk, "Live view"), count(desk, &instruction), count(desk, "Quality")) == (2, 2, 1)
+    });
 }
 
 #[test]

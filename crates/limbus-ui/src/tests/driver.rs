@@ -127,9 +127,9 @@ impl Driver {
 
     /// The topmost control of this name, if it can be used.
     pub(super) fn control<'a>(&'a self, label: &'a str) -> Option<Node<'a>> {
-        let controls =
+        let mut controls =
             self.harness.query_all_by_label(label).filter(|node| node.accesskit_node().role() != Role::Label);
-        controls.last().filter(|node| !node.accesskit_node().is_disabled())
+        controls.next_back().filter(|node| !node.accesskit_node().is_disabled())
     }
 
     /// Waits until the control can be used and has stopped moving.

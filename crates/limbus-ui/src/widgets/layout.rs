@@ -2,7 +2,7 @@
 
 use egui::{Align, Frame, Label, Layout, Rect, Response, Stroke, StrokeKind, Ui, UiBuilder, vec2};
 
-use crate::look::{CARD_RADIUS, GAP, Look, Type};
+use crate::look::{CARD_RADIUS, GAP, Look, Type, requoted};
 
 /// Each cut takes a strip and a gap off the rectangle, and returns the strip.
 pub(crate) trait Cut {
@@ -119,7 +119,7 @@ pub(crate) fn card_at<R>(ui: &mut Ui, rect: Rect, add: impl FnOnce(&mut Ui) -> R
 }
 
 pub(crate) fn muted(ui: &mut Ui, text: impl Into<String>) -> Response {
-    ui.label(Type::Body.of(text).color(ui.palette().muted))
+    ui.label(Type::Body.of(requoted(text)).color(ui.palette().muted))
 }
 
 /// A name and its value, side by side.

@@ -4,7 +4,7 @@ use egui::{Align, Frame, Label, Layout, Margin, Rect, Role, Sense, Ui, Vec2, Wid
 use limbus_quality::Status;
 
 use super::{Button, Cut, centered, centered_row, muted};
-use crate::look::{CARD_RADIUS, CONTROL_HEIGHT, Icon, Look, Tone, Type, bold, paint_status};
+use crate::look::{CARD_RADIUS, CONTROL_HEIGHT, Icon, Look, Tone, Type, bold, paint_status, requoted};
 
 #[must_use]
 pub(crate) struct Banner {
@@ -16,11 +16,11 @@ pub(crate) struct Banner {
 
 impl Banner {
     pub(crate) fn new(tone: Tone, title: impl Into<String>) -> Self {
-        Self { tone, title: title.into(), detail: None, action: None }
+        Self { tone, title: requoted(title), detail: None, action: None }
     }
 
     pub(crate) fn detail(self, detail: impl Into<String>) -> Self {
-        Self { detail: Some(detail.into()), ..self }
+        Self { detail: Some(requoted(detail)), ..self }
     }
 
     pub(crate) fn action(self, action: Button) -> Self {
