@@ -12,3 +12,4 @@ mod records;
 mod reports;
 mod store;
 mod support;
+mod window;
