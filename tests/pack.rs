@@ -43,7 +43,10 @@ fn every_format_is_written_in_the_codecs_that_it_allows() {
             if format.codecs().contains(&codec) {
                 ran.exits(0);
                 let record = record(&sandbox, &format!("{format}.{codec}"));
-                assert_eq!((record.format(), record.pictures()[0].to_coded().unwrap().codec), (format, codec));
+                let found = record.pictures()[0].to_coded().unwrap().codec;
+                // An iris too smooth to need 6:1 is stored without loss.
+                let spared = format.is_iris() && (codec, found) == (Codec::Jp2, Codec::Jp2Lossless);
+                assert!(record.format() == format && (found == codec || spared), "{format} {codec}");
             } else {
                 assert!(ran.exits(2).stderr.contains("allows"));
             }

@@ -39,8 +39,8 @@ impl CodedImage {
         Ok(Self { codec, width, height, color, bits: (8 * data.len() / samples) as u8, data })
     }
 
-    /// Encodes a picture so that a lossy codec compresses it by as close to `ratio` as it can without going past it,
-    /// unless even its finest coding does. Irises take [`IRIS_COMPRESSION_RATIO`].
+    /// Encodes a picture so that a lossy codec compresses it by as close to `ratio` as it can without going past it.
+    /// Where even the finest coding goes past it, JPEG 2000 is written without loss. Irises take [`IRIS_COMPRESSION_RATIO`].
     pub fn encode_within_ratio(picture: &DynamicImage, codec: Codec, ratio: f64) -> Result<Self, Error> {
         if !codec.is_lossy() {
             return Self::encode(picture, codec, None);
@@ -58,7 +58,7 @@ impl CodedImage {
                 Err(error) => return Err(error),
             }
         }
-        Self::encode(picture, codec, Some(2 * raw + 4096))
+        Self::encode(picture, if codec == Codec::Jp2 { Codec::Jp2Lossless } else { codec }, Some(2 * raw + 4096))
     }
 
     /// The size as a header holds it, if `format` allows this image.

@@ -149,3 +149,10 @@ fn debug_output_shows_nothing_of_the_person() {
         assert!(text.len() < 600 && !text.contains("171"), "{text}");
     }
 }
+
+#[test]
+fn an_iris_too_smooth_for_the_ratio_is_stored_without_loss() {
+    let smooth = image::GrayImage::from_fn(160, 120, |x, y| [(x / 2 + y) as u8].into()).into();
+    let image = CodedImage::encode_within_ratio(&smooth, Codec::Jp2, IRIS_COMPRESSION_RATIO).unwrap();
+    assert_eq!(image.codec, Codec::Jp2Lossless);
+}
