@@ -104,5 +104,4 @@ face-background-contrast = Use a background that differs from the hair and skin
 face-less-compression = Compress the picture less
 face-more-compression = Compress the picture more
 face-progressive = Use a camera mode without interlacing
-face-white-balance = Set the camera's white balance, and calibrate it again
 face-square-pixels = Use a camera mode with square pixels

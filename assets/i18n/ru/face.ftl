@@ -104,5 +104,4 @@ face-background-contrast = Выберите фон, который отлича�
 face-less-compression = Уменьшите степень сжатия
 face-more-compression = Увеличьте степень сжатия
 face-progressive = Выберите режим камеры без чересстрочной развёртки
-face-white-balance = Настройте баланс белого камеры и повторите калибровку
 face-square-pixels = Выберите режим камеры с квадратными пикселями
