@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use limbus_quality::{Advice, Assessment, Check};
+use limbus_quality::{Advice, Assessment, Check, Status};
 use serde::Serialize;
 
 use crate::{Step, Timing};
@@ -235,7 +235,9 @@ impl<S: Shot> Attempt<S> {
 fn keep_better<S: Shot>(best: &mut Option<S>, shot: &S) {
     let merit = |shot: &S| {
         let assessment = shot.assessment();
-        (shot.shows_subject(), -(assessment.failures().count() as i64), assessment.quality)
+        // A warning costs one point, which decides between frames of about the same quality.
+        let warnings = assessment.checks.iter().filter(|check| check.status == Status::Warn).count();
+        (shot.shows_subject(), -(assessment.failures().count() as i64), assessment.quality - warnings as f64)
     };
     if best.as_ref().is_none_or(|best| merit(shot) > merit(best)) {
         *best = Some(shot.clone());

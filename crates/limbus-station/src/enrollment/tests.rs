@@ -67,6 +67,13 @@ fn the_best_frame_of_a_steady_run_is_taken() {
 }
 
 #[test]
+fn of_two_frames_alike_the_one_without_a_warning_is_taken() {
+    let warning = Rule::new("iris", "margins", "", "").judge(0.0, &Limit::at_least(1.0).with_advisory(true));
+    let warned = Fake(Assessment::new(vec![warning], 90.5));
+    assert_eq!(Live::new().sees([warned]).sees(vec![good(90.0); 4]).taken(), Some(90.0));
+}
+
+#[test]
 fn a_blink_delays_the_capture_and_a_flicker_prevents_it() {
     let blink = [good(90.0), good(1.0), good(1.0), good(1.0), bad("eyes"), good(1.0), good(1.0), good(1.0)];
     assert_eq!(Live::new().sees(blink).taken(), Some(90.0));
