@@ -134,24 +134,34 @@ impl Band {
     }
 }
 
-/// From the leaves up: each level's width, and each node's lower bound and whether that is its value (B.10.2).
-struct TagTree(Vec<(usize, Vec<(u32, bool)>)>);
+/// Each node's lower bound and whether that is its value, level by level from the root down (B.10.2).
+struct TagTree {
+    size: [usize; 2],
+    depth: u32,
+    nodes: Vec<(u32, bool)>,
+}
 
 impl TagTree {
-    fn new(mut width: usize, mut height: usize) -> Self {
-        let mut levels = vec![(width, vec![(0, false); width * height])];
-        while width * height > 1 {
-            (width, height) = (width.div_ceil(2), height.div_ceil(2));
-            levels.push((width, vec![(0, false); width * height]));
-        }
-        Self(levels)
+    fn new(width: usize, height: usize) -> Self {
+        let mut tree =
+            Self { size: [width, height], depth: width.max(height).next_power_of_two().ilog2(), nodes: Vec::new() };
+        tree.nodes =
+            vec![(0, false); (0..=tree.depth).map(|level| tree.size_at(level).iter().product::<usize>()).sum()];
+        tree
+    }
+
+    /// Level 0 holds the leaves.
+    fn size_at(&self, level: u32) -> [usize; 2] {
+        self.size.map(|side| (side + (1 << level) - 1) >> level)
     }
 
     /// The leaf's value, or `threshold` if it is not below that.
     fn value(&mut self, (x, y): (usize, usize), threshold: u32, reader: &mut Reader<'_>) -> Option<u32> {
-        let mut bound = 0;
-        for (level, (width, nodes)) in self.0.iter_mut().enumerate().rev() {
-            let (value, known) = &mut nodes[(y >> level) * *width + (x >> level)];
+        let (mut bound, mut start) = (0, 0);
+        for level in (0..=self.depth).rev() {
+            let [width, height] = self.size_at(level);
+            let (value, known) = &mut self.nodes[start + (y >> level) * width + (x >> level)];
+            start += width * height;
             *value = bound.max(*value);
             while !*known && *value < threshold {
                 *known = reader.bits(1)? == 1;
