@@ -32,12 +32,16 @@ impl Canvas<'_> {
                 && (margin..self.height as f64 - margin).contains(&at.y)
         };
         for (row, pixels) in grid.chunks_mut(width).enumerate() {
-            let [start, end] = [0, width].map(|column| placement.to_frame(Point::new(column as f64, row as f64)));
-            if self.channels == 3 && inner(start) && inner(end) {
-                fill(pixels, fixed(start), step, filter, Inner { samples: &self.samples, row_length: 3 * self.width });
-            } else {
-                fill(pixels, fixed(start), step, filter, self);
-            }
+            let place = |column: usize| placement.to_frame(Point::new(column as f64, row as f64));
+            let is_inner = |column: &usize| self.channels == 3 && inner(place(*column));
+            let first = (0..width).find(is_inner).unwrap_or(width);
+            let end = (first..width).rfind(is_inner).map_or(first, |last| last + 1);
+            let start = fixed(place(0));
+            let at = |column: usize| (start.0 + step.0 * column as i64, start.1 + step.1 * column as i64);
+            let inside = Inner { samples: &self.samples, row_length: 3 * self.width };
+            fill(&mut pixels[..first], start, step, filter, self);
+            fill(&mut pixels[first..end], at(first), step, filter, inside);
+            fill(&mut pixels[end..], at(end), step, filter, self);
         }
         grid
     }
