@@ -1,5 +1,8 @@
 //! Puts the models that `assets/models.toml` pins into `OUT_DIR`, from where the crate embeds them.
 
+mod encoder;
+#[path = "../src/layout.rs"]
+mod layout;
 mod pinned;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +12,8 @@ use std::{env, fs};
 use pinned::{Origin, Pins};
 
 const PINS: &str = "../../assets/models.toml";
+const HUB: &str = "https://huggingface.co";
+const CHECKPOINT: &str = "dinov2-small.safetensors";
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed={PINS}");
@@ -28,9 +33,28 @@ fn provide_models() -> Result<(), String> {
     let origin = match path_from_env("LIMBUS_MODELS_DIR") {
         // Cargo runs this program in the crate's folder, but the user means the folder where the build was started.
         Some(folder) => Origin::Folder(path_from_env("PWD").unwrap_or_default().join(folder)),
-        None => Origin::Pip { python: "python3".into(), cache: cache_folder(&out), scratch: out.join("wheels") },
+        None => Origin::Network {
+            python: "python3".into(),
+            curl: "curl".into(),
+            hub: env::var("HF_ENDPOINT").unwrap_or_else(|_| HUB.into()),
+            cache: cache_folder(&out),
+            scratch: out.join("downloads"),
+        },
     };
-    pins.install(&origin, &out)
+    for (name, bytes) in pins.obtain(&origin)? {
+        if name == CHECKPOINT {
+            let (floats, matrices) = encoder::convert(&bytes).map_err(|error| format!("{name}: {error}"))?;
+            write(&out.join("encoder.f32"), &floats)?;
+            write(&out.join("encoder.i8"), &matrices)?;
+        } else {
+            write(&out.join(name), &bytes)?;
+        }
+    }
+    Ok(())
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    fs::write(path, bytes).map_err(|error| format!("{}: {error}", path.display()))
 }
 
 fn cache_folder(fallback: &Path) -> PathBuf {

@@ -1,4 +1,4 @@
-//! Finds pinned files in a folder, the cache or a wheel, and lets nothing through whose hash differs.
+//! Finds pinned files in a folder, the cache, a wheel or on the hub, and lets nothing through whose hash differs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,20 +7,23 @@ use std::process::{self, Command};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-/// No model comes near this size, so a larger archive member is not unpacked.
-const MAX_FILE_BYTES: usize = 64 << 20;
+/// No model is this large, so nothing larger is downloaded or unpacked.
+const MAX_FILE_BYTES: usize = 128 << 20;
 
 const OFFLINE_HINT: &str = "To build without pip or a network, set LIMBUS_MODELS_DIR: see docs/install.md.";
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pins {
-    model: Vec<Pin>,
+    #[serde(default)]
+    model: Vec<InWheel>,
+    #[serde(default)]
+    checkpoint: Vec<OnHub>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Pin {
+struct InWheel {
     package: String,
     version: String,
     tag: String,
@@ -30,11 +33,22 @@ struct Pin {
     unpack: Vec<String>,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct OnHub {
+    repository: String,
+    revision: String,
+    path: String,
+    /// Its name in the cache and in an offline folder.
+    name: String,
+    sha256: String,
+}
+
 pub(crate) enum Origin {
     /// A folder that holds the files or their wheels. Nothing is downloaded.
     Folder(PathBuf),
-    /// The cache, filled through pip where it lacks a file.
-    Pip { python: PathBuf, cache: PathBuf, scratch: PathBuf },
+    /// The cache, filled through pip and from the hub where it lacks a file.
+    Network { python: PathBuf, curl: PathBuf, hub: String, cache: PathBuf, scratch: PathBuf },
 }
 
 impl Pins {
@@ -42,29 +56,63 @@ impl Pins {
         basic_toml::from_str(text).map_err(|error| format!("assets/models.toml: {error}"))
     }
 
-    /// Writes every pinned file, or the members that it is to be unpacked into, to `out`.
-    pub(crate) fn install(&self, origin: &Origin, out: &Path) -> Result<(), String> {
+    /// Every pinned file by name, or the members that it is to be unpacked into.
+    pub(crate) fn obtain(&self, origin: &Origin) -> Result<Vec<(String, Vec<u8>)>, String> {
+        let mut files = Vec::new();
         for pin in &self.model {
-            let bytes = match origin {
-                Origin::Folder(folder) => pin.find_in(folder)?,
-                Origin::Pip { python, cache, scratch } => pin.cached_or_downloaded(python, cache, scratch)?,
-            };
-            if pin.unpack.is_empty() {
-                write(&out.join(pin.file_name()), &bytes)?;
-            }
+            let bytes = pin.obtain(origin)?;
             for name in &pin.unpack {
-                let member = unzip(&bytes, name).map_err(|error| format!("{}: {error}", pin.file_name()))?;
-                write(&out.join(name), &member)?;
+                files.push((
+                    name.clone(),
+                    unzip(&bytes, name).map_err(|error| format!("{}: {error}", pin.file_name()))?,
+                ));
             }
+            files.extend(pin.unpack.is_empty().then(|| (pin.file_name().to_owned(), bytes)));
         }
-        if let Origin::Pip { scratch, .. } = origin {
+        for pin in &self.checkpoint {
+            files.push((pin.name.clone(), pin.obtain(origin)?));
+        }
+        if let Origin::Network { scratch, .. } = origin {
             let _ = fs::remove_dir_all(scratch);
         }
-        Ok(())
+        Ok(files)
     }
 }
 
-impl Pin {
+impl OnHub {
+    fn obtain(&self, origin: &Origin) -> Result<Vec<u8>, String> {
+        match origin {
+            Origin::Folder(folder) if folder.join(&self.name).exists() => {
+                read_verified(&folder.join(&self.name), &self.sha256)
+            }
+            Origin::Folder(folder) => {
+                Err(format!("LIMBUS_MODELS_DIR is {}, which does not hold {}.", folder.display(), self.name))
+            }
+            Origin::Network { curl, hub, cache, .. } => {
+                through_cache(cache, &self.name, &self.sha256, || self.download(curl, hub))
+            }
+        }
+    }
+
+    fn download(&self, curl: &Path, hub: &str) -> Result<Vec<u8>, String> {
+        let address =
+            format!("{}/{}/resolve/{}/{}", hub.trim_end_matches('/'), self.repository, self.revision, self.path);
+        let output = Command::new(curl)
+            .args(["--fail", "--silent", "--show-error", "--location", "--retry", "3", "--speed-time", "300"])
+            .args(["--max-filesize", &MAX_FILE_BYTES.to_string(), &address])
+            .output()
+            .map_err(|error| {
+                format!("{} could not be started ({error}). Install curl.\n{OFFLINE_HINT}", curl.display())
+            })?;
+        if !output.status.success() {
+            let said = String::from_utf8_lossy(&output.stderr);
+            return Err(format!("{address} could not be downloaded:\n{}\n{OFFLINE_HINT}", said.trim()));
+        }
+        verified(output.stdout, &self.sha256, Path::new(&address))
+    }
+}
+
+impl InWheel {
     fn file_name(&self) -> &str {
         self.path.rsplit('/').next().unwrap_or(&self.path)
     }
@@ -73,10 +121,28 @@ impl Pin {
         format!("{}-{}-{}.whl", self.package, self.version, self.tag)
     }
 
+    fn obtain(&self, origin: &Origin) -> Result<Vec<u8>, String> {
+        match origin {
+            Origin::Folder(folder) => self.find_in(folder),
+            Origin::Network { python, cache, scratch, .. } => {
+                through_cache(cache, self.file_name(), &self.sha256, || {
+                    let wheel = scratch.join(self.wheel_name());
+                    if !wheel.exists() {
+                        self.download(python, scratch)?;
+                    }
+                    self.take_from_wheel(&wheel).inspect_err(|_| {
+                        // Otherwise a damaged download would fail every later build too.
+                        let _ = fs::remove_file(&wheel);
+                    })
+                })
+            }
+        }
+    }
+
     fn find_in(&self, folder: &Path) -> Result<Vec<u8>, String> {
         let (file, wheel) = (folder.join(self.file_name()), folder.join(self.wheel_name()));
         if file.exists() {
-            self.verified(read(&file)?, &file)
+            read_verified(&file, &self.sha256)
         } else if wheel.exists() {
             self.take_from_wheel(&wheel)
         } else {
@@ -87,31 +153,6 @@ impl Pin {
                 self.wheel_name()
             ))
         }
-    }
-
-    fn cached_or_downloaded(&self, python: &Path, cache: &Path, scratch: &Path) -> Result<Vec<u8>, String> {
-        let cached = cache.join(self.file_name());
-        if let Ok(bytes) = read(&cached).and_then(|bytes| self.verified(bytes, &cached)) {
-            return Ok(bytes);
-        }
-        let wheel = scratch.join(self.wheel_name());
-        if !wheel.exists() {
-            self.download(python, scratch)?;
-        }
-        let bytes = self.take_from_wheel(&wheel).inspect_err(|_| {
-            // Otherwise a damaged download would fail every later build too.
-            let _ = fs::remove_file(&wheel);
-        })?;
-        // The rename keeps concurrent builds from seeing half a file. A read-only cache only costs a later download.
-        let partial = cache.join(format!(".{}.{}", self.file_name(), process::id()));
-        let stored = fs::create_dir_all(cache)
-            .and_then(|()| fs::write(&partial, &bytes))
-            .and_then(|()| fs::rename(&partial, &cached));
-        if let Err(error) = stored {
-            let _ = fs::remove_file(&partial);
-            println!("cargo::warning={} was not cached in {}: {error}", self.file_name(), cache.display());
-        }
-        Ok(bytes)
     }
 
     /// Asks for the wheel by its tag, so that every host gets the same one whatever its own Python and processor.
@@ -141,16 +182,43 @@ impl Pin {
 
     fn take_from_wheel(&self, wheel: &Path) -> Result<Vec<u8>, String> {
         let bytes = unzip(&read(wheel)?, &self.path).map_err(|error| format!("{}: {error}", wheel.display()))?;
-        self.verified(bytes, &wheel.join(&self.path))
+        verified(bytes, &self.sha256, &wheel.join(&self.path))
     }
+}
 
-    fn verified(&self, bytes: Vec<u8>, place: &Path) -> Result<Vec<u8>, String> {
-        let found: String = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        if found == self.sha256 {
-            Ok(bytes)
-        } else {
-            Err(format!("{} has SHA-256 {found}, but assets/models.toml pins {}.", place.display(), self.sha256))
-        }
+fn through_cache(
+    cache: &Path,
+    name: &str,
+    sha256: &str,
+    download: impl FnOnce() -> Result<Vec<u8>, String>,
+) -> Result<Vec<u8>, String> {
+    let cached = cache.join(name);
+    if let Ok(bytes) = read_verified(&cached, sha256) {
+        return Ok(bytes);
+    }
+    let bytes = download()?;
+    // The rename keeps concurrent builds from seeing half a file. A read-only cache only costs a later download.
+    let partial = cache.join(format!(".{name}.{}", process::id()));
+    let stored = fs::create_dir_all(cache)
+        .and_then(|()| fs::write(&partial, &bytes))
+        .and_then(|()| fs::rename(&partial, &cached));
+    if let Err(error) = stored {
+        let _ = fs::remove_file(&partial);
+        println!("cargo::warning={name} was not cached in {}: {error}", cache.display());
+    }
+    Ok(bytes)
+}
+
+fn read_verified(path: &Path, sha256: &str) -> Result<Vec<u8>, String> {
+    verified(read(path)?, sha256, path)
+}
+
+fn verified(bytes: Vec<u8>, sha256: &str, place: &Path) -> Result<Vec<u8>, String> {
+    let found: String = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+    if found == sha256 {
+        Ok(bytes)
+    } else {
+        Err(format!("{} has SHA-256 {found}, but assets/models.toml pins {sha256}.", place.display()))
     }
 }
 
@@ -174,8 +242,4 @@ fn unzip(archive: &[u8], name: &str) -> Result<Vec<u8>, String> {
 
 fn read(path: &Path) -> Result<Vec<u8>, String> {
     fs::read(path).map_err(|error| format!("{}: {error}", path.display()))
-}
-
-fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
-    fs::write(path, bytes).map_err(|error| format!("{}: {error}", path.display()))
 }

@@ -9,14 +9,17 @@
 //! assert_eq!(session.output(0).len(), 256 * 256);
 //! ```
 //!
-//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens and `plan` turns into `kernels`.
+//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens and `plan` turns into `kernels`. The
+//! [`Encoder`] is a transformer, and has an executor of its own.
 
 mod blendshapes;
 mod buffer;
 mod canonical;
+mod encoder;
 mod fuse;
 mod graph;
 mod kernels;
+mod layout;
 mod plan;
 mod simd;
 #[cfg(test)]
@@ -29,6 +32,7 @@ use std::sync::OnceLock;
 pub use blendshapes::{BLENDSHAPE_LANDMARKS, BLENDSHAPE_NAMES};
 use buffer::Buffer;
 pub use canonical::{CanonicalFace, canonical_face};
+pub use encoder::Encoder;
 use plan::Plan;
 use simd::Level;
 pub use simd::instruction_set;

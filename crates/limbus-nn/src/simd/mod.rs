@@ -2,6 +2,8 @@
 
 mod portable;
 #[allow(unsafe_code)]
+mod products;
+#[allow(unsafe_code)]
 mod strided;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
@@ -11,6 +13,7 @@ use std::env;
 use std::sync::LazyLock;
 
 use portable::Portable;
+pub(crate) use products::{Products, TILE_ROWS, ZERO};
 pub(crate) use strided::{load_strided, pieces, store_strided};
 
 /// An instruction set. Holding a value proves that the processor has it.
@@ -41,6 +44,11 @@ pub(crate) trait Simd: Copy {
 /// Work that is written once for every instruction set. `run` must be `#[inline(always)]`.
 pub(crate) trait Vectorized {
     fn run<S: Simd>(&self, simd: S, first: &[f32], second: &[f32], output: &mut [f32]);
+}
+
+/// As [`Vectorized`], for work that brings its own data.
+pub(crate) trait Task {
+    fn perform<S: Simd>(self, simd: S);
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -102,6 +110,16 @@ impl Level {
     pub(crate) fn fitting(self, len: usize) -> Self {
         let lanes = self.lanes().min(len);
         Self::available().into_iter().rfind(|level| level.lanes() <= lanes).unwrap_or(Self::Scalar)
+    }
+
+    pub(crate) fn perform(self, task: impl Task) {
+        match self {
+            Self::Scalar | Self::Portable => task.perform(Portable::<4>),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => task.perform(simd),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => task.perform(simd),
+        }
     }
 
     pub(crate) fn run(self, work: &impl Vectorized, first: &[f32], second: &[f32], output: &mut [f32]) {

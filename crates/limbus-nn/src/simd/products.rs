@@ -1,0 +1,170 @@
+//! Sums of products of 8-bit numbers. Every instruction set gives exactly the same ones.
+
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::*;
+
+use super::Level;
+use crate::layout::{PANEL as COLUMNS, QUAD};
+
+pub(crate) const TILE_ROWS: usize = 6;
+/// The level that stands for 0 in a row.
+pub(crate) const ZERO: u8 = 128;
+
+type Tile = [[i32; COLUMNS]; TILE_ROWS];
+
+/// Holding a value proves that the processor has its instructions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Products(Instructions);
+
+#[derive(Clone, Copy, Debug)]
+enum Instructions {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Vnni,
+}
+
+impl Products {
+    pub(crate) fn best_within(level: Level) -> Self {
+        Self(match level {
+            Level::Scalar | Level::Portable => Instructions::Portable,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(_) if is_x86_feature_detected!("avx512vnni") => Instructions::Vnni,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(_) | Level::Avx512(_) => Instructions::Avx2,
+        })
+    }
+
+    /// Multiplies [`TILE_ROWS`] rows by a panel of signed weights above -128, whose columns add up to `sums`.
+    pub(crate) fn tile(self, rows: &[u8], panel: &[u8], sums: &[i32; COLUMNS], tile: &mut Tile) {
+        let (quads, panel) = (rows.as_chunks::<QUAD>().0, panel.as_chunks::<{ QUAD * COLUMNS }>().0);
+        let rows: [_; TILE_ROWS] = std::array::from_fn(|row| &quads[row * panel.len()..][..panel.len()]);
+        match self.0 {
+            Instructions::Portable => portable(rows, panel, sums, tile),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves that the processor has the instructions.
+            Instructions::Avx2 => unsafe { avx2(rows, panel, tile) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves that the processor has the instructions.
+            Instructions::Vnni => unsafe { vnni(rows, panel, sums, tile) },
+        }
+    }
+}
+
+type Rows<'a> = [&'a [[u8; QUAD]]; TILE_ROWS];
+type Panel = [[u8; QUAD * COLUMNS]];
+
+/// Keeps each of a quad's products in a lane of its own until the end, which the compiler can turn into vectors.
+fn portable(rows: Rows, panel: &Panel, sums: &[i32; COLUMNS], tile: &mut Tile) {
+    const RUN: usize = 4 * QUAD;
+    for (row, tile) in rows.iter().zip(tile) {
+        let mut totals = [[0; RUN]; QUAD * COLUMNS / RUN];
+        for (quad, weights) in row.iter().zip(panel) {
+            let levels: [i16; RUN] = std::array::from_fn(|lane| quad[lane % QUAD].into());
+            for (totals, weights) in totals.iter_mut().zip(weights.as_chunks::<RUN>().0) {
+                for lane in 0..RUN {
+                    totals[lane] += i32::from(levels[lane] * i16::from(weights[lane].cast_signed()));
+                }
+            }
+        }
+        for ((total, quad), sum) in tile.iter_mut().zip(totals.as_flattened().chunks(QUAD)).zip(sums) {
+            *total = quad.iter().sum::<i32>() - i32::from(ZERO) * sum;
+        }
+    }
+}
+
+/// Moves each level's sign onto the weight, since a pair of products of the full unsigned range would overflow.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn avx2(rows: Rows, panel: &Panel, tile: &mut Tile) {
+    const LANES: usize = 8;
+    const TALL: usize = 2;
+    const WIDE: usize = 4;
+    let (ones, zero) = (_mm256_set1_epi16(1), _mm256_set1_epi8(ZERO.cast_signed()));
+    for (rows, tile) in rows.as_chunks::<TALL>().0.iter().zip(tile.as_chunks_mut::<TALL>().0) {
+        let rows = rows.map(|row| &row[..panel.len()]);
+        for first in (0..COLUMNS).step_by(WIDE * LANES) {
+            let mut totals = [[_mm256_setzero_si256(); WIDE]; TALL];
+            for (at, weights) in panel.iter().enumerate() {
+                let weights = weights[first * QUAD..][..WIDE * LANES * QUAD].as_chunks::<{ LANES * QUAD }>().0;
+                for (row, totals) in rows.iter().zip(&mut totals) {
+                    let levels = _mm256_xor_si256(_mm256_set1_epi32(i32::from_le_bytes(row[at])), zero);
+                    let sizes = _mm256_abs_epi8(levels);
+                    for (weights, total) in weights.iter().zip(totals) {
+                        // SAFETY: the chunk is one vector long.
+                        let weights = unsafe { _mm256_loadu_si256(weights.as_ptr().cast()) };
+                        let pairs = _mm256_maddubs_epi16(sizes, _mm256_sign_epi8(weights, levels));
+                        *total = _mm256_add_epi32(*total, _mm256_madd_epi16(pairs, ones));
+                    }
+                }
+            }
+            for (totals, row) in totals.into_iter().zip(&mut *tile) {
+                for (total, place) in totals.into_iter().zip(row[first..].as_chunks_mut::<LANES>().0) {
+                    // SAFETY: the chunk is one vector long.
+                    unsafe { _mm256_storeu_si256(place.as_mut_ptr().cast(), total) };
+                }
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512vnni")]
+fn vnni(rows: Rows, panel: &Panel, sums: &[i32; COLUMNS], tile: &mut Tile) {
+    const LANES: usize = 16;
+    const WIDE: usize = COLUMNS / LANES;
+    let mut starts = [_mm512_setzero_si512(); WIDE];
+    for (start, sums) in starts.iter_mut().zip(sums.as_chunks::<LANES>().0) {
+        // SAFETY: the chunk is one vector long.
+        let sums = unsafe { _mm512_loadu_si512(sums.as_ptr().cast()) };
+        *start = _mm512_mullo_epi32(sums, _mm512_set1_epi32(-i32::from(ZERO)));
+    }
+    let mut totals = [starts; TILE_ROWS];
+    assert!(rows.iter().all(|row| row.len() == panel.len()));
+    for (at, weights) in panel.iter().enumerate() {
+        let mut vectors = [_mm512_setzero_si512(); WIDE];
+        for (vector, weights) in vectors.iter_mut().zip(weights.as_chunks::<{ LANES * QUAD }>().0) {
+            // SAFETY: the chunk is one vector long.
+            *vector = unsafe { _mm512_loadu_si512(weights.as_ptr().cast()) };
+        }
+        for row in 0..TILE_ROWS {
+            let levels = _mm512_set1_epi32(i32::from_le_bytes(rows[row][at]));
+            for part in 0..WIDE {
+                totals[row][part] = _mm512_dpbusd_epi32(totals[row][part], levels, vectors[part]);
+            }
+        }
+    }
+    for row in 0..TILE_ROWS {
+        for (part, place) in tile[row].as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            // SAFETY: the chunk is one vector long.
+            unsafe { _mm512_storeu_si512(place.as_mut_ptr().cast(), totals[row][part]) };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_gives_the_exact_sums_even_at_the_ends_of_the_range() {
+        const DEPTH: usize = 24;
+        let spread = |at: usize| [-127, 127, 127, 127, -127, -127, 0, 5, -90][at * at / 5 % 9];
+        let level = |row: usize, k: usize| spread(row * 7 + k);
+        let weight = |column: usize, k: usize| spread(column * 3 + k);
+        let rows: Vec<u8> = (0..TILE_ROWS * DEPTH).map(|at| (level(at / DEPTH, at % DEPTH) + 128) as u8).collect();
+        let panel: Vec<u8> = (0..DEPTH * COLUMNS)
+            .map(|at| weight(at / QUAD % COLUMNS, at / (QUAD * COLUMNS) * QUAD + at % QUAD) as u8)
+            .collect();
+        let sums = std::array::from_fn(|column| (0..DEPTH).map(|k| weight(column, k)).sum());
+        let expected: Tile = std::array::from_fn(|row| {
+            std::array::from_fn(|column| (0..DEPTH).map(|k| level(row, k) * weight(column, k)).sum())
+        });
+        for products in Level::available().into_iter().map(Products::best_within) {
+            let mut tile = [[1; COLUMNS]; TILE_ROWS];
+            products.tile(&rows, &panel, &sums, &mut tile);
+            assert_eq!(tile, expected, "{products:?}");
+        }
+    }
+}
