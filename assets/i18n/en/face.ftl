@@ -1,6 +1,8 @@
 ## Names of the checks
 
 check-face-single_face = One face
+check-face-upright = Right way up
+check-face-marks = Marks in place
 check-face-camera_distance = Distance to the camera
 check-face-head_width = Head width
 check-face-head_height = Head height
@@ -51,6 +53,9 @@ check-face-stored_size = Stored picture's size
 
 face-none = Face the camera
 face-one-person = Only one person may be in view
+face-mounting = The picture is not upright. Set `rotation` under [mounting] in the camera's profile
+face-turn-picture = Turn the picture upright
+face-marks = Put the marks back on the crown, the chin and the eyes
 face-move-closer = Move closer
 face-move-back = Move back
 face-move-left = Move to your left
@@ -74,12 +79,11 @@ face-chin-up = Raise your chin
 face-tilt-left = Straighten your head toward your left shoulder
 face-tilt-right = Straighten your head toward your right shoulder
 face-square-shoulders = Turn your shoulders to the camera and keep them level
-face-uncover = Uncover your nose, mouth and cheeks
+face-uncover = Take your hand, and anything else, away from your face
 face-move-hair = Move your hair away from your eyes
 face-remove-dark-glasses = Take off dark glasses or anything else over your eyes
 face-adjust-glasses = Move your glasses so that the frame clears your eyes
 face-glare-on-glasses = Tilt your glasses down a little, or raise the lights
-face-glare = Move the light further from the camera
 face-head-covering = If a head covering is worn, note it in the record
 face-open-eyes = Open your eyes
 face-look-at-camera = Look into the camera

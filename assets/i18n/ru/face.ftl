@@ -1,6 +1,8 @@
 ## Names of the checks
 
 check-face-single_face = Одно лицо
+check-face-upright = Верх изображения
+check-face-marks = Метки на месте
 check-face-camera_distance = Расстояние до камеры
 check-face-head_width = Ширина головы
 check-face-head_height = Высота головы
@@ -51,6 +53,9 @@ check-face-stored_size = Размер сохранённого снимка
 
 face-none = Встаньте лицом к камере
 face-one-person = В кадре должен быть только один человек
+face-mounting = Изображение повернуто. Задайте `rotation` в разделе [mounting] профиля камеры
+face-turn-picture = Поверните изображение головой вверх
+face-marks = Верните метки на макушку, подбородок и глаза
 face-move-closer = Придвиньтесь ближе
 face-move-back = Отодвиньтесь назад
 face-move-left = Сдвиньтесь влево
@@ -74,12 +79,11 @@ face-chin-up = Поднимите подбородок
 face-tilt-left = Выпрямите голову в сторону левого плеча
 face-tilt-right = Выпрямите голову в сторону правого плеча
 face-square-shoulders = Разверните плечи к камере и держите их ровно
-face-uncover = Откройте нос, рот и щёки
+face-uncover = Уберите от лица руку и всё остальное
 face-move-hair = Уберите волосы от глаз
 face-remove-dark-glasses = Снимите тёмные очки и всё, что закрывает глаза
 face-adjust-glasses = Поправьте очки, чтобы оправа не закрывала глаза
 face-glare-on-glasses = Слегка наклоните очки вниз или поднимите светильники
-face-glare = Отодвиньте источник света от камеры
 face-head-covering = Если надет головной убор, отметьте это в записи
 face-open-eyes = Откройте глаза
 face-look-at-camera = Смотрите в камеру

@@ -1,5 +1,7 @@
 //! Color arithmetic on sRGB values from 0 to 255.
 
+use crate::stats::quantile;
+
 pub(crate) type Color = [f64; 3];
 
 #[inline]
@@ -20,6 +22,24 @@ pub(crate) fn linear(encoded: f64) -> f64 {
 /// How many stops of light `brighter` lies above `darker`. The floor keeps noise in black from counting.
 pub(crate) fn stops(brighter: f64, darker: f64) -> f64 {
     ((linear(brighter) + 0.001) / (linear(darker) + 0.001)).log2()
+}
+
+pub(crate) fn distance(a: Color, b: Color) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])
+}
+
+/// The distance to the nearest mixture of two colors.
+pub(crate) fn distance_from_blends(color: Color, from: Color, to: Color) -> f64 {
+    let along: f64 = (0..3).map(|channel| (color[channel] - from[channel]) * (to[channel] - from[channel])).sum();
+    let share = (along / distance(from, to).powi(2).max(1.0)).clamp(0.0, 1.0);
+    distance(color, std::array::from_fn(|channel| from[channel] + share * (to[channel] - from[channel])))
+}
+
+/// Channel by channel.
+pub(crate) fn median(colors: impl IntoIterator<Item = Color>) -> Option<Color> {
+    let colors: Vec<Color> = colors.into_iter().collect();
+    let channel = |nth: usize| quantile(colors.iter().map(|color| color[nth]), 0.5);
+    Some([channel(0)?, channel(1)?, channel(2)?])
 }
 
 pub(crate) fn mean(pixels: impl IntoIterator<Item = [u8; 3]>) -> Option<Color> {

@@ -3,13 +3,28 @@
 //! A [`FaceAnalyzer`] measures a frame and knows no limits. [`judge`] holds the measurements against [`FaceRules`]
 //! and solves the crop. [`portrait`] cuts out the pixels to store, and [`Portrait::recheck`] judges them again once
 //! they have been compressed.
+//!
+//! The modules form layers, and each uses only those of the lines above it:
+//!
+//! | Layer | Modules |
+//! |---|---|
+//! | Arithmetic | `stats`, then `color`, `table`, `warp` |
+//! | Shared types | `head`, `mesh`, `rules`, then `findings`, `locate` |
+//! | What the models say | `networks`, `pose`, `look` |
+//! | What the pixels say | `measure`, then `analysis`, then `analyzer` |
+//! | What the limits say | `crop`, then `positioning`, `checks`, then `judgment` |
+//! | Pictures | `portrait`, `overlay` |
 
+mod analysis;
 mod analyzer;
 mod checks;
 mod color;
 mod crop;
+mod findings;
+mod head;
 mod judgment;
 mod locate;
+mod look;
 mod measure;
 mod mesh;
 mod networks;
@@ -19,11 +34,16 @@ mod pose;
 mod positioning;
 mod rules;
 mod stats;
+mod table;
 mod warp;
 
-pub use analyzer::{FaceAnalysis, FaceAnalyzer, FaceError};
+pub use analysis::FaceAnalysis;
+pub use analyzer::{FaceAnalyzer, FaceError};
 pub use crop::Crop;
-pub use judgment::{Angles, Geometry, Hints, JudgeOptions, Judgment, Marks, Observed, PictureType, Pose, judge};
+pub use findings::{Hints, JudgeOptions, Observed, PictureType};
+pub use head::{Angles, Geometry, Marks, Pose};
+pub use judgment::{Judgment, judge};
+pub use look::Likeness;
 pub use overlay::overlay;
 pub use portrait::{Landmark, Portrait, Processing, portrait};
 pub use positioning::{PositioningFrame, positioning_frame};

@@ -7,10 +7,16 @@ use crate::warp::Placement;
 
 /// The mesh wants this much more than the face's box.
 const MESH_MARGIN: f64 = 1.5;
+const HEAD_MARGIN: f64 = 3.0;
 /// In eye distances: the square that holds the largest crop of 8.3.
 const SURROUNDINGS: f64 = 6.2;
 /// Tiles overlap by a fifth, so that a face too small for the whole view is whole in one of them.
 const TILE: f64 = 0.56;
+const TILE_STEP: f64 = 0.8;
+/// How far the surroundings' center lies below the eyes, as a share of their side.
+const SURROUNDINGS_DROP: f64 = 0.06;
+/// Two boxes show one face when their centers are closer than this share of the larger one.
+const SAME_FACE: f64 = 0.42;
 
 /// A square of the frame.
 #[derive(Clone, Copy, Debug)]
@@ -30,10 +36,10 @@ impl View {
     pub(crate) fn tiles((width, height): (u32, u32), share: f64) -> Vec<Self> {
         /// Bounds the work on a panorama.
         const MOST: f64 = 6.0;
-        let side = (share * f64::from(width.min(height))).max(f64::from(width.max(height)) / MOST / 0.8);
+        let side = (share * f64::from(width.min(height))).max(f64::from(width.max(height)) / MOST / TILE_STEP);
         let centers = |size: u32| {
             let room = (f64::from(size) - side).max(0.0);
-            let gaps = (room / (0.8 * side)).ceil();
+            let gaps = (room / (TILE_STEP * side)).ceil();
             let first = (f64::from(size) - 1.0 - room) / 2.0;
             (0..=gaps as u32).map(move |tile| first + room * f64::from(tile) / gaps.max(1.0))
         };
@@ -44,7 +50,7 @@ impl View {
     /// The whole frame, then the subject's surroundings in four tiles, for small faces that the crop could show.
     pub(crate) fn for_bystanders(mesh: &Mesh, frame: (u32, u32)) -> [Self; 5] {
         let span = SURROUNDINGS * mesh.eye_distance();
-        let middle = mesh.axes().origin + Point::new(0.0, 0.06 * span);
+        let middle = mesh.axes().origin + Point::new(0.0, SURROUNDINGS_DROP * span);
         let extent =
             |middle: f64, size: u32| ((middle - span / 2.0).max(0.0), (middle + span / 2.0).min(f64::from(size)));
         let ((left, right), (top, bottom)) = (extent(middle.x, frame.0), extent(middle.y, frame.1));
@@ -96,14 +102,18 @@ impl Sighting {
         View { center: self.center, side: self.across * (MESH_MARGIN * self.size) }
     }
 
+    /// Holds the whole head, whichever way up it is.
+    pub(crate) fn head_view(&self) -> View {
+        View { center: self.center, side: self.across * (HEAD_MARGIN * self.size) }
+    }
+
     pub(crate) fn corners(&self) -> [Point; 4] {
         let axes = Placement { origin: self.center, across: self.across * (self.size / 2.0) };
         [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| axes.to_frame(Point::new(x, y)))
     }
 
-    /// Two boxes show one face when the center of either lies well within the other.
     pub(crate) fn is_same_face(&self, other: &Self) -> bool {
-        self.center.distance(other.center) < 0.42 * self.size.max(other.size)
+        self.center.distance(other.center) < SAME_FACE * self.size.max(other.size)
     }
 }
 

@@ -22,6 +22,17 @@ pub(crate) struct EyePoints {
     pub cheek: usize,
 }
 
+impl EyePoints {
+    /// Two opposite points on the iris's rim, side by side.
+    pub(crate) fn iris_rim(&self) -> [usize; 2] {
+        [self.iris + 1, self.iris + 3]
+    }
+
+    pub(crate) fn lid_middles(&self) -> [usize; 2] {
+        [self.upper_lid, self.lower_lid].map(|lid| lid[lid.len() / 2])
+    }
+}
+
 /// The subject's right eye, then the left.
 pub(crate) const EYES: [EyePoints; 2] = [
     EyePoints {
@@ -43,13 +54,13 @@ pub(crate) const EYES: [EyePoints; 2] = [
 ];
 
 pub(crate) const FOREHEAD: usize = 151;
-pub(crate) const FOREHEAD_TOP: usize = 10;
-pub(crate) const NOSE_ROOT: usize = 168;
-pub(crate) const NOSE_BRIDGE: usize = 197;
-pub(crate) const NOSE_TIP: usize = 4;
+/// These pairs give the right one first.
+pub(crate) const BROW_MIDDLES: [usize; 2] = [105, 334];
+pub(crate) const MOUTH_CORNERS: [usize; 2] = [61, 291];
 pub(crate) const UPPER_LIP_INNER: usize = 13;
 pub(crate) const LOWER_LIP_INNER: usize = 14;
-pub(crate) const CHIN_FRONT: usize = 200;
+/// The chin's front, in the middle and to either side, from under the lip downward.
+pub(crate) const CHIN_FRONT: [usize; 4] = [200, 199, 208, 428];
 pub(crate) const CHIN: usize = 152;
 /// The jaw's outline around the chin, from the subject's right.
 pub(crate) const CHIN_OUTLINE: [usize; 5] = [176, 148, 152, 377, 400];
@@ -61,6 +72,10 @@ pub(crate) const INNER_FACE: [usize; 18] =
     [109, 338, 297, 333, 300, 346, 352, 411, 430, 428, 208, 210, 187, 123, 117, 70, 104, 67];
 /// The cheeks and nose, which neither a beard nor a fringe covers.
 pub(crate) const MIDFACE: [usize; 10] = [117, 119, 197, 348, 346, 280, 266, 4, 36, 50];
+/// Skin that should be lit alike: points on the subject's right, and their mirror images. The first four lie on the
+/// cheek, the next four around the mouth, and the last on the forehead.
+pub(crate) const MIRRORED_SKIN: [[usize; 2]; 9] =
+    [[118, 347], [101, 330], [50, 280], [36, 266], [205, 425], [203, 423], [207, 427], [211, 431], [108, 337]];
 
 /// The points of B.1.3 apart from the eyes: MPEG-4 code and mesh point.
 pub(crate) const RECORDED: [(u8, usize); 6] = [(0x94, 98), (0x95, 327), (0x9F, 2), (0x84, 61), (0x81, 0), (0x83, 291)];
@@ -81,6 +96,11 @@ impl Mesh {
     /// The distance between two points in space, in pixels. It does not shrink as the head turns.
     pub(crate) fn span(&self, from: usize, to: usize) -> f64 {
         self.points[from].distance(self.points[to]).hypot(self.depths[from] - self.depths[to])
+    }
+
+    /// Across, down and away, in pixels.
+    pub(crate) fn in_space(&self) -> Vec<[f64; 3]> {
+        self.points.iter().zip(&self.depths).map(|(point, &depth)| [point.x, point.y, depth]).collect()
     }
 
     pub(crate) fn eye_distance(&self) -> f64 {

@@ -4,7 +4,6 @@ use limbus_imaging::Point;
 use limbus_nn::{BLENDSHAPE_LANDMARKS, BLENDSHAPE_NAMES, Model, Session};
 
 use crate::locate::{Sighting, View, merge};
-use crate::measure::Expression;
 use crate::mesh::Mesh;
 use crate::warp::Canvas;
 
@@ -27,6 +26,14 @@ impl Range {
             Self::Full => (192, &[(48, 1)]),
         }
     }
+}
+
+/// Strengths from 0 to 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Expression {
+    pub smile: f64,
+    pub frown: f64,
+    pub raised_brows: f64,
 }
 
 pub(crate) struct Networks {

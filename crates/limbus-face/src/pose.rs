@@ -2,22 +2,30 @@
 //!
 //! Yaw and pitch are measured against the line from the camera to the face, not against the camera's axis,
 //! because that line decides which side of the face the portrait shows. 7.2.2 leaves zero pitch undefined: ours is
-//! that of the canonical face, which is also the median of people asked to look straight ahead.
+//! the median of people asked to look straight ahead.
 
 use std::array::from_fn;
 
 use limbus_imaging::Point;
 use limbus_nn::canonical_face;
 
-use crate::crop::roll_of;
-use crate::judgment::{Angles, Pose};
+use crate::head::{Angles, Pose};
 use crate::mesh::{EYE_DISTANCE_MM, EYES, Mesh};
+use crate::stats::ramp;
+use crate::table::{dot as weigh, table};
+use crate::warp::roll_of;
 
 type Vector = [f64; 3];
 type Matrix = [Vector; 3];
 
 /// Faces differ in shape, and the fit takes some of that for pose. Degrees, for a frontal and well-resolved face.
 const UNCERTAINTY: Angles = Angles { yaw: 3.0, pitch: 6.0, roll: 1.0 };
+/// It grows on a face with fewer pixels than this between the eyes, and doubles from the first of these angles off
+/// the camera to the second.
+const WELL_RESOLVED: f64 = 60.0;
+const UNCERTAIN_DEGREES: (f64, f64) = (15.0, 45.0);
+/// The degrees off the camera over which the fitted pitch, which knows only small angles, gives way to the rigid one.
+const HANDOVER: (f64, f64) = (25.0, 40.0);
 
 struct Anchor {
     point: usize,
@@ -67,26 +75,49 @@ impl Lens {
 
 /// The pose, and with a known lens the distance in meters.
 pub(crate) fn estimate(mesh: &Mesh, lens: Option<Lens>) -> (Pose, Option<f64>) {
-    let flat = || mesh.points.iter().zip(&mesh.depths).map(|(point, &depth)| [point.x, point.y, depth]).collect();
-    let points: Vec<Vector> = lens.map_or_else(flat, |lens| lens.aimed(mesh));
-    let rotation = fit(&points);
+    let points = lens.map_or_else(|| mesh.in_space(), |lens| lens.aimed(mesh));
+    let Angles { yaw, pitch, roll } = rigid(mesh, &points);
+    let eyes = EYES.each_ref().map(|eye| from_fn(|axis| points[eye.outer][axis].midpoint(points[eye.inner][axis])));
+    let far_off = ramp(yaw.hypot(pitch), HANDOVER.0, HANDOVER.1);
+    let pitch = far_off * pitch + (1.0 - far_off) * fitted_pitch(&points, eyes);
+
+    let (from, doubled) = UNCERTAIN_DEGREES;
+    let growth =
+        (WELL_RESOLVED / mesh.eye_distance()).max(1.0) * (1.0 + (yaw.hypot(pitch) - from).max(0.0) / (doubled - from));
+    let tenths = |degrees: f64| (degrees * growth * 10.0).round() / 10.0;
+    let uncertainty =
+        Angles { yaw: tenths(UNCERTAINTY.yaw), pitch: tenths(UNCERTAINTY.pitch), roll: tenths(UNCERTAINTY.roll) };
+    let between = from_to(eyes[0], eyes[1]);
+    let distance = lens.map(|_| EYE_DISTANCE_MM / 1000.0 / dot(between, between).sqrt());
+    let [yaw, pitch, roll] = [yaw, pitch, roll].map(|degrees| (degrees * 100.0).round() / 100.0);
+    (Pose { yaw, pitch, roll, uncertainty }, distance)
+}
+
+/// The attitude of the canonical face that lies closest to the mesh's `points`.
+pub(crate) fn rigid(mesh: &Mesh, points: &[Vector]) -> Angles {
+    let rotation = fit(points);
     let facing: Vector = from_fn(|axis| -rotation[axis][2]);
     let [right, left] = mesh.eyes();
     let roll = roll_of(left - right);
     // Nodding and turning are told apart along the head's own axes, so that a roll does not mix them.
     let sideways = Point::new(facing[0], facing[1]).rotated(-roll);
-    let yaw = sideways.x.atan2(-facing[2]).to_degrees();
-    let pitch = sideways.y.clamp(-1.0, 1.0).asin().to_degrees();
+    Angles {
+        yaw: sideways.x.atan2(-facing[2]).to_degrees(),
+        pitch: sideways.y.clamp(-1.0, 1.0).asin().to_degrees(),
+        roll,
+    }
+}
 
-    let growth = (60.0 / mesh.eye_distance()).max(1.0) * (1.0 + (yaw.hypot(pitch) - 15.0).max(0.0) / 30.0);
-    let tenths = |degrees: f64| (degrees * growth * 10.0).round() / 10.0;
-    let uncertainty =
-        Angles { yaw: tenths(UNCERTAINTY.yaw), pitch: tenths(UNCERTAINTY.pitch), roll: tenths(UNCERTAINTY.roll) };
-    let center = |eye: usize, axis: usize| points[EYES[eye].outer][axis].midpoint(points[EYES[eye].inner][axis]);
-    let between: Vector = from_fn(|axis| center(1, axis) - center(0, axis));
-    let distance = lens.map(|_| EYE_DISTANCE_MM / 1000.0 / dot(between, between).sqrt());
-    let [yaw, pitch, roll] = [yaw, pitch, roll].map(|degrees| (degrees * 100.0).round() / 100.0);
-    (Pose { yaw, pitch, roll, uncertainty }, distance)
+/// The rigid fit takes a long nose or a receding chin for a nod. This weighs each point by how much it moves with a
+/// nod and how little from one person to the next: see `fit/pitch.py`.
+fn fitted_pitch(points: &[Vector], [right, left]: [Vector; 2]) -> f64 {
+    let (offset, weights) = table!("pitch").split_first().expect("the table begins with its offset");
+    let (between, middle) = (from_to(right, left), from_fn(|axis| right[axis].midpoint(left[axis])));
+    let (across, size) = (unit(between), dot(between, between).sqrt());
+    let down = unit(cross([0.0, 0.0, 1.0], across));
+    let axes = [across, down, cross(across, down)];
+    let shape = points.iter().flat_map(|&point| axes.map(|axis| (dot(from_to(middle, point), axis) / size) as f32));
+    f64::from(offset + weigh(&shape.take(weights.len()).collect::<Vec<_>>(), weights))
 }
 
 /// The rotation that takes the anchors closest to their points.
@@ -110,6 +141,10 @@ fn fit(points: &[Vector]) -> Matrix {
     matrix
 }
 
+fn from_to(from: Vector, to: Vector) -> Vector {
+    from_fn(|axis| to[axis] - from[axis])
+}
+
 fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
@@ -126,6 +161,7 @@ fn unit(vector: Vector) -> Vector {
 mod tests {
     use super::*;
 
+    const NOSE_TIP: usize = 4;
     const FRAME: (u32, u32) = (1920, 1080);
 
     /// The canonical face 80 cm from a 70° camera, `aside` degrees off its axis, posed against the line of sight.
@@ -155,13 +191,15 @@ mod tests {
         for aside in [0.0, 25.0, -25.0] {
             for (yaw, pitch, roll) in [(0.0, 0.0, 0.0), (15.0, 0.0, 0.0), (0.0, 12.0, 0.0), (-10.0, 0.0, 18.0)] {
                 let (mesh, lens) = photographed(yaw, pitch, roll, aside);
-                let (pose, distance) = estimate(&mesh, Some(lens));
+                let (pose, (_, distance)) = (rigid(&mesh, &lens.aimed(&mesh)), estimate(&mesh, Some(lens)));
                 let errors = [pose.yaw - yaw, pose.pitch - pitch, pose.roll - roll];
                 assert!(errors.iter().all(|error| error.abs() < 2.0), "{errors:?} at {aside}");
                 assert!((distance.unwrap() - 0.8).abs() < 0.03, "{distance:?} at {aside}");
             }
         }
-        let nose = |(mesh, _): (Mesh, Lens)| mesh.points[crate::mesh::NOSE_TIP];
+        let pitch = |degrees| estimate(&photographed(0.0, degrees, 0.0, 0.0).0, None).0.pitch;
+        assert!((8.0..16.0).contains(&(pitch(6.0) - pitch(-6.0))), "{} to {}", pitch(-6.0), pitch(6.0));
+        let nose = |(mesh, _): (Mesh, Lens)| mesh.points[NOSE_TIP];
         let straight = nose(photographed(0.0, 0.0, 0.0, 0.0));
         assert!(nose(photographed(15.0, 0.0, 0.0, 0.0)).x > straight.x, "positive yaw points the nose right");
         assert!(nose(photographed(0.0, 15.0, 0.0, 0.0)).y > straight.y, "positive pitch points it down");

@@ -3,7 +3,7 @@
 use limbus_imaging::Side;
 use limbus_quality::{Advice, Check, Status};
 
-use super::{Case, Framed, rule};
+use super::case::{Case, Framed, rule};
 use crate::measure::Rendition;
 use crate::rules::FaceLimits;
 use crate::stats::largest;

@@ -2,7 +2,7 @@
 
 use limbus_imaging::Rect;
 
-use super::patch::{CENTER, Patch, UNIT, area, spans};
+use super::patch::{CENTER, Patch, Region, UNIT, spans};
 use crate::color::luma;
 use crate::mesh::{EYE_DISTANCE_MM, Mesh};
 use crate::stats::{largest, quantile};
@@ -14,7 +14,19 @@ const BLUR_VARIANCE: f64 = 2.0;
 /// What the central difference and the resampling into the patch add to an edge, in px².
 const OWN_VARIANCE: f64 = 0.5;
 const EDGES_USED: usize = 120;
+/// Twice the levels by which the weakest edge that counts rises.
+const WEAKEST_EDGE: f32 = 2.0;
+/// A Gaussian's width at half its height, in standard deviations.
+const HALF_HEIGHT_WIDTH: f64 = 2.355;
 const WIDEST_MM: f64 = 10.0;
+const BOTH_EYES: Region = Region { across: -0.8..0.8, down: -0.22..0.18 };
+/// The window's center below the eyes and its side, in eye distances, and its largest side in pixels.
+const WINDOW_DROP: f64 = 0.45;
+const WINDOW_SIDE: f64 = 1.6;
+const LARGEST_WINDOW: usize = 224;
+/// The smallest windows that show a block grid, and combing.
+const LEAST_FOR_BLOCKS: usize = 48;
+const LEAST_FOR_COMBING: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Detail {
@@ -25,7 +37,7 @@ pub(crate) struct Detail {
 }
 
 pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch) -> Detail {
-    let eyes = area(CENTER, -0.8..0.8, -0.22..0.18);
+    let eyes = BOTH_EYES.at(CENTER);
     // Movement blurs one direction only, so the worse direction counts.
     let blur_mm = largest([false, true].map(|downward| blur_mm(patch, eyes, downward)));
     let window = Window::on_face(canvas, mesh);
@@ -51,7 +63,7 @@ fn blur_mm(patch: &Patch, region: Rect, downward: bool) -> Option<f64> {
     for [(before, _), (coarse, fine), (after, _)] in slopes.array_windows() {
         let beside: Vec<f32> = before.iter().zip(after).map(|(before, after)| before + after).collect();
         for (at, three) in beside.windows(3).enumerate() {
-            if three[1].abs() > three[0].abs().max(three[2].abs()).max(2.0) {
+            if three[1].abs() > three[0].abs().max(three[2].abs()).max(WEAKEST_EDGE) {
                 let sign = three[1].signum();
                 edges.push((three[1].abs(), sign * coarse[at + 1], sign * fine[at + 1 + BLUR.len() / 2]));
             }
@@ -63,7 +75,7 @@ fn blur_mm(patch: &Patch, region: Rect, downward: bool) -> Option<f64> {
     edges.select_nth_unstable_by(EDGES_USED - 1, |a, b| b.0.total_cmp(&a.0));
     let (coarse, fine) = edges[..EDGES_USED].iter().fold((0.0, 0.0), |sum, edge| (sum.0 + edge.1, sum.1 + edge.2));
     let variance = BLUR_VARIANCE / (f64::from(fine / coarse).powi(2) - 1.0).max(1e-6) - OWN_VARIANCE;
-    Some((2.355 * variance.max(0.0).sqrt() * EYE_DISTANCE_MM / UNIT).min(WIDEST_MM))
+    Some((HALF_HEIGHT_WIDTH * variance.max(0.0).sqrt() * EYE_DISTANCE_MM / UNIT).min(WIDEST_MM))
 }
 
 /// The middle of the face in the picture's own pixels, where the grids of codecs and sensors still line up.
@@ -75,8 +87,8 @@ struct Window {
 impl Window {
     fn on_face(canvas: &Canvas, mesh: &Mesh) -> Self {
         let axes = mesh.axes();
-        let center = axes.origin + axes.down() * 0.45;
-        let side = ((1.6 * axes.scale()) as usize).min(224).min(canvas.width).min(canvas.height);
+        let center = axes.origin + axes.down() * WINDOW_DROP;
+        let side = ((WINDOW_SIDE * axes.scale()) as usize).min(LARGEST_WINDOW).min(canvas.width).min(canvas.height);
         let start = |center: f64, size: usize| ((center - side as f64 / 2.0) as usize).min(size - side);
         let (left, top) = (start(center.x, canvas.width), start(center.y, canvas.height));
         let rows = (top..top + side).flat_map(|y| (left..left + side).map(move |x| luma(canvas.pixel(x, y))));
@@ -87,7 +99,7 @@ impl Window {
     fn block_steps(&self) -> Option<f64> {
         /// Larger steps are the face's own edges.
         const CAP: u8 = 12;
-        let side = self.side.checked_sub(1).filter(|&side| side >= 48)? / 8 * 8;
+        let side = self.side.checked_sub(1).filter(|&side| side >= LEAST_FOR_BLOCKS)? / 8 * 8;
         let (mut across, mut down) = ([0_u32; 8], [0_u32; 8]);
         for y in 0..side {
             let (row, next) = (&self.levels[y * self.side..][..=side], &self.levels[(y + 1) * self.side..][..side]);
@@ -105,7 +117,7 @@ impl Window {
 
     /// In a progressive picture a line is more like its neighbor than like the line after that.
     fn combing(&self) -> Option<f64> {
-        let count = self.side.checked_sub(2).filter(|&rows| rows >= 16)? * self.side;
+        let count = self.side.checked_sub(2).filter(|&rows| rows >= LEAST_FOR_COMBING)? * self.side;
         let difference = |lines: usize| {
             let pairs = self.levels[..count].iter().zip(&self.levels[lines * self.side..]);
             f64::from(pairs.map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>()) / count as f64

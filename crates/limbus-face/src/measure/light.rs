@@ -3,21 +3,36 @@
 use limbus_imaging::{Point, Rect, Side};
 
 use super::eyes::Eye;
-use super::patch::{Patch, area, cells, spans, within};
+use super::patch::{Patch, Region, cells, spans, within};
 use crate::color::{self, Tint, gray, linear, stops};
 use crate::mesh::{self, EYES, Mesh};
 use crate::stats::{average, percent, quantile};
 use crate::warp::Canvas;
 
-/// Skin that should be lit alike: points on the subject's right, and their mirror images.
-const MIRRORED: [[usize; 2]; 9] =
-    [[118, 347], [101, 330], [50, 280], [36, 266], [205, 425], [203, 423], [207, 427], [211, 431], [108, 337]];
 /// Melanin and blood give all skin a CIELAB hue and chroma within these, whatever its lightness.
 const SKIN_HUES: (f64, f64) = (20.0, 80.0);
 const SKIN_CHROMAS: (f64, f64) = (6.0, 42.0);
 /// The white of the eye ranges from bluish to yellow-brown.
 const WHITE_OF_EYE_CHROMA: f64 = 20.0;
 const TANNED_CHROMA: f64 = 26.0;
+/// Compression leaves a gray picture's channels this many levels apart.
+const GRAY_SPREAD: u8 = 2;
+
+/// Skin is burnt out when its red is clipped and it is bright as well. Red clips first, long before texture is lost.
+const CLIPPED_RED: u8 = 254;
+const BURNT_LEVEL: u8 = 225;
+const SHINING_LEVEL: u8 = 246;
+const CRUSHED_LEVEL: u8 = 16;
+/// A shadow counts when it lies on more than a quarter of the mirrored places.
+const SHADOW_RANK: f64 = 0.75;
+
+/// From the iris, and from between the lips.
+const SOCKET: Region = Region { across: -0.25..0.25, down: -0.15..0.2 };
+const EYE: Region = Region { across: -0.27..0.27, down: -0.12..0.14 };
+const MOUTH: Region = Region { across: -0.45..0.45, down: -0.15..0.15 };
+/// The ellipse from crown to chin and ear to ear, in eye distances from between the eyes.
+const HEAD_CENTER_DROP: f64 = 0.15;
+const HEAD_RADII: Point = Point::new(0.92, 1.5);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Light {
@@ -37,14 +52,15 @@ pub(crate) struct Light {
 }
 
 pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 2]) -> Light {
-    let cheeks = EYES.each_ref().map(|eye| gray(patch.color(patch.square(eye.cheek, 0.2))));
-    let skin_at = |point| Lit::of(patch, patch.square(point, 0.2));
-    let zones = [EYES[0].cheek, EYES[1].cheek, mesh::FOREHEAD, mesh::CHIN_FRONT].map(skin_at);
-    let zone_steps = zones.iter().flat_map(|zone| zones.map(|other| zone.stops_above(other)));
-    let imbalance = MIRRORED.map(|[right, left]| skin_at(right).stops_above(skin_at(left)));
-    let sockets = EYES.iter().map(|eye| {
-        skin_at(eye.cheek).stops_above(Lit::of(patch, area(patch.points[eye.iris], -0.25..0.25, -0.15..0.2)))
-    });
+    let cheeks = EYES.each_ref().map(|eye| gray(patch.color(patch.zone(eye.cheek))));
+    let skin_at = |point| Lit::of(patch, patch.zone(point));
+    // A full lip shades the top of the chin, and the skin there is often darker, so the chin's lightest part counts.
+    let chin = mesh::CHIN_FRONT.map(skin_at).into_iter().reduce(|a, b| if a.gray > b.gray { a } else { b });
+    let zones: Vec<Lit> = [EYES[0].cheek, EYES[1].cheek, mesh::FOREHEAD].map(skin_at).into_iter().chain(chin).collect();
+    let zone_steps = zones.iter().flat_map(|zone| zones.iter().map(|&other| zone.stops_above(other)));
+    let imbalance = mesh::MIRRORED_SKIN.map(|[right, left]| skin_at(right).stops_above(skin_at(left)));
+    let sockets =
+        EYES.iter().map(|eye| skin_at(eye.cheek).stops_above(Lit::of(patch, SOCKET.at(patch.points[eye.iris]))));
 
     let skin = skin_pixels(patch);
     let midface = patch.outline(mesh::MIDFACE);
@@ -52,12 +68,12 @@ pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 
     Light {
         cheek_ratio: (cheeks[0] + 0.5) / (cheeks[1] + 0.5),
         zone_stops: zone_steps.fold(0.0, f64::max),
-        shadow_stops: quantile(imbalance.map(f64::abs), 0.75).unwrap_or_default(),
+        shadow_stops: quantile(imbalance.map(f64::abs), SHADOW_RANK).unwrap_or_default(),
         shadow_side: if imbalance.iter().sum::<f64>() < 0.0 { Side::Right } else { Side::Left },
         socket_stops: average(sockets).unwrap_or_default().max(0.0),
-        burnt: percent(skin.iter().map(|&pixel| pixel[0] >= 254 && color::luma(pixel) >= 225)),
-        crushed: percent(midface.iter().map(|pixel| pixel.iter().all(|&channel| channel <= 16))),
-        shining: percent(skin.iter().map(|&pixel| color::luma(pixel) >= 246)),
+        burnt: percent(skin.iter().map(|&pixel| pixel[0] >= CLIPPED_RED && color::luma(pixel) >= BURNT_LEVEL)),
+        crushed: percent(midface.iter().map(|pixel| pixel.iter().all(|&channel| channel <= CRUSHED_LEVEL))),
+        shining: percent(skin.iter().map(|&pixel| color::luma(pixel) >= SHINING_LEVEL)),
         gray_levels: gray_levels(canvas, mesh),
         color_cast: color_cast(&midface, eyes),
     }
@@ -83,8 +99,10 @@ impl Lit {
     /// More light raises both figures. Sheen, which stands out most on dark skin, raises only the gray, and a
     /// flush only the matte. So a difference counts as far as both agree on it.
     fn stops_above(self, other: Self) -> f64 {
+        /// With less of its light in the matte, skin is too gray for that figure to tell anything.
+        const LEAST_MATTE: f64 = 0.1;
         let by_gray = stops(self.gray, other.gray);
-        if [self, other].iter().any(|lit| lit.matte < 0.1 * linear(lit.gray) + 1e-4) {
+        if [self, other].iter().any(|lit| lit.matte < LEAST_MATTE * linear(lit.gray) + 1e-4) {
             return by_gray;
         }
         (self.matte / other.matte).log2().clamp(by_gray.min(0.0), by_gray.max(0.0))
@@ -93,9 +111,8 @@ impl Lit {
 
 /// The face without the eyes and the mouth, whose whites may be as bright as they like.
 fn skin_pixels(patch: &Patch) -> Vec<[u8; 3]> {
-    let mouth = patch.points[mesh::UPPER_LIP_INNER].midpoint(patch.points[mesh::LOWER_LIP_INNER]);
-    let [right, left] = EYES.each_ref().map(|eye| area(patch.points[eye.iris], -0.27..0.27, -0.12..0.14));
-    let features: [Rect; 3] = [right, left, area(mouth, -0.45..0.45, -0.15..0.15)];
+    let [right, left] = EYES.each_ref().map(|eye| EYE.at(patch.points[eye.iris]));
+    let features: [Rect; 3] = [right, left, MOUTH.at(patch.between_lips())];
     let face = patch.outline(mesh::INNER_FACE);
     let features = features.map(spans);
     let mut skin = Vec::new();
@@ -112,10 +129,10 @@ fn skin_pixels(patch: &Patch) -> Vec<[u8; 3]> {
 fn gray_levels(canvas: &Canvas, mesh: &Mesh) -> f64 {
     const STEPS: i32 = 72;
     let axes = mesh.axes();
-    let across = axes.across * (0.92 / f64::from(STEPS));
+    let across = axes.across * (HEAD_RADII.x / f64::from(STEPS));
     let mut seen = [false; 256];
     for row in -STEPS..=STEPS {
-        let middle = axes.origin + axes.down() * (0.15 + 1.5 * f64::from(row) / f64::from(STEPS));
+        let middle = axes.origin + axes.down() * (HEAD_CENTER_DROP + HEAD_RADII.y * f64::from(row) / f64::from(STEPS));
         let half = (STEPS * STEPS - row * row).isqrt();
         for column in -half..half + 1 {
             let at = Point::new(middle.x + across.x * f64::from(column), middle.y + across.y * f64::from(column));
@@ -128,8 +145,7 @@ fn gray_levels(canvas: &Canvas, mesh: &Mesh) -> f64 {
 }
 
 fn color_cast(skin: &[[u8; 3]], eyes: &[Eye; 2]) -> Option<f64> {
-    // Compression leaves a gray picture's channels a level or two apart.
-    if skin.iter().all(|&[red, green, blue]| red.abs_diff(green) <= 2 && green.abs_diff(blue) <= 2) {
+    if skin.iter().all(|&[red, green, blue]| red.abs_diff(green).max(green.abs_diff(blue)) <= GRAY_SPREAD) {
         return None;
     }
     let skin = Tint::of(color::mean(skin.iter().copied())?);

@@ -1,32 +1,25 @@
 //! Measurements on a face whose mesh is known. Nothing here knows a limit.
 
 mod background;
-mod covering;
 mod detail;
 mod eyes;
 mod head;
 mod light;
 mod mouth;
-mod obstruction;
 mod patch;
 mod scene;
 
+use std::sync::Arc;
+
 pub(crate) use background::Background;
-pub(crate) use obstruction::Obstruction;
 pub(crate) use scene::Scene;
 
 use self::patch::Patch;
-use crate::judgment::{Geometry, Pose};
+use crate::head::{Geometry, Pose};
+use crate::look::Look;
 use crate::mesh::Mesh;
+use crate::networks::Expression;
 use crate::warp::Canvas;
-
-/// Strengths from 0 to 1.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Expression {
-    pub smile: f64,
-    pub frown: f64,
-    pub raised_brows: f64,
-}
 
 /// What compression can change, and is therefore measured again on the stored picture.
 #[derive(Clone, Copy, Debug)]
@@ -37,47 +30,47 @@ pub(crate) struct Rendition {
 }
 
 impl Rendition {
+    /// The eyes are left where the mesh puts them, since only their color is read again.
     pub(crate) fn measure(canvas: &Canvas, mesh: &Mesh) -> Self {
-        let patch = Patch::new(canvas, mesh);
-        Self::on_patch(canvas, mesh, &patch, &obstruction::measure(&patch))
+        Self::on_patch(canvas, mesh, &Patch::new(canvas, mesh), true)
     }
 
-    fn on_patch(canvas: &Canvas, mesh: &Mesh, patch: &Patch, obstruction: &Obstruction) -> Self {
-        let eyes = eyes::measure(patch, obstruction.wears_glasses());
+    fn on_patch(canvas: &Canvas, mesh: &Mesh, patch: &Patch, trust_mesh: bool) -> Self {
+        let eyes = eyes::measure(patch, trust_mesh);
         Self { eyes, light: light::measure(canvas, mesh, patch, &eyes), detail: detail::measure(canvas, mesh, patch) }
     }
+}
+
+/// A face as the models saw it.
+pub(crate) struct Seen {
+    pub mesh: Mesh,
+    pub pose: Pose,
+    /// Meters, when the field of view is known.
+    pub distance: Option<f64>,
+    pub look: Arc<Look>,
 }
 
 /// The person being photographed.
 pub(crate) struct Subject {
     pub mesh: Mesh,
     pub scene: Scene,
+    pub look: Arc<Look>,
     pub geometry: Geometry,
     /// How far hair or a covering rises above the eyes, in pixels.
     pub hair_height: f64,
-    /// Meters, when the field of view is known.
     pub distance: Option<f64>,
     pub perspective: f64,
     pub shoulder_drop: Option<f64>,
     pub expression: Expression,
     pub mouth: mouth::Mouth,
-    pub obstruction: Obstruction,
-    pub head_covering: Option<f64>,
     pub rendition: Rendition,
 }
 
 impl Subject {
-    pub(crate) fn measure(
-        canvas: &Canvas,
-        mesh: Mesh,
-        scene: Scene,
-        (pose, distance): (Pose, Option<f64>),
-        expression: Expression,
-    ) -> Self {
+    pub(crate) fn measure(canvas: &Canvas, seen: Seen, scene: Scene, expression: Expression) -> Self {
+        let Seen { mesh, pose, distance, look } = seen;
         let patch = Patch::new(canvas, &mesh);
         let geometry = head::geometry(&mesh, &patch, &scene, pose);
-        let obstruction = obstruction::measure(&patch);
-        let rendition = Rendition::on_patch(canvas, &mesh, &patch, &obstruction);
         let axes = mesh.axes();
         Self {
             geometry,
@@ -87,11 +80,19 @@ impl Subject {
             shoulder_drop: scene.shoulder_drop(geometry.chin, axes.scale()),
             expression,
             mouth: mouth::measure(&patch),
-            obstruction,
-            head_covering: covering::head_covering(&patch, &scene, rendition.detail.blur_mm),
-            rendition,
+            // Behind glasses, a frame could be taken for the iris.
+            rendition: Rendition::on_patch(canvas, &mesh, &patch, look.signs.wears_glasses()),
+            look,
             mesh,
             scene,
         }
+    }
+
+    /// The clockwise turn of the frame, in whole quarters, that would make the face upright.
+    pub(crate) fn turn(&self) -> u16 {
+        let pose = self.geometry.pose;
+        // The look was fitted on faces seen from the front.
+        let over = if self.look.signs.is_turned_over() && pose.is_frontal() { 2.0 } else { 0.0 };
+        90 * ((pose.roll / 90.0).round() + over).rem_euclid(4.0) as u16
     }
 }

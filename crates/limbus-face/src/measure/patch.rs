@@ -5,7 +5,7 @@ use std::ops::Range;
 use limbus_imaging::{Point, Rect};
 
 use crate::color::{self, Color};
-use crate::mesh::Mesh;
+use crate::mesh::{self, Mesh};
 use crate::stats::Histogram;
 use crate::warp::{Canvas, Placement};
 
@@ -19,7 +19,6 @@ pub(crate) const CENTER: Point = Point::new(136.0, 216.0);
 pub(crate) struct Patch {
     pixels: Vec<[u8; 3]>,
     luma: Vec<u8>,
-    pub placement: Placement,
     /// The mesh, in the patch's pixels.
     pub points: Vec<Point>,
 }
@@ -30,7 +29,7 @@ impl Patch {
         let placement = Placement::pinned(CENTER, axes.origin, axes.across * (1.0 / UNIT));
         let pixels = canvas.sample(placement, WIDTH, HEIGHT);
         let luma = pixels.iter().map(|&pixel| color::luma(pixel)).collect();
-        Self { pixels, luma, placement, points: mesh.in_grid(placement).points }
+        Self { pixels, luma, points: mesh.in_grid(placement).points }
     }
 
     #[inline]
@@ -62,9 +61,13 @@ impl Patch {
         Histogram::of(cells(area).map(|at| self.level(at))).quantile(share).unwrap_or_default()
     }
 
-    /// A square around a mesh point, its side in eye distances.
-    pub(crate) fn square(&self, point: usize, side: f64) -> Rect {
-        Rect::around(self.points[point], side * UNIT, side * UNIT)
+    /// The square of C.2.1.2 around a mesh point: a fifth of the eye distance.
+    pub(crate) fn zone(&self, point: usize) -> Rect {
+        Rect::around(self.points[point], UNIT / 5.0, UNIT / 5.0)
+    }
+
+    pub(crate) fn between_lips(&self) -> Point {
+        self.points[mesh::UPPER_LIP_INNER].midpoint(self.points[mesh::LOWER_LIP_INNER])
     }
 
     pub(crate) fn outline(&self, points: impl IntoIterator<Item = usize>) -> Vec<Point> {
@@ -74,53 +77,26 @@ impl Patch {
     /// The step in brightness from above a pixel to below it, over their sum: the same for dark and light skin.
     #[inline]
     pub(crate) fn step_down(&self, x: i32, y: i32, reach: i32) -> f64 {
+        /// Keeps noise in the dark from counting as an edge.
+        const NOISE_FLOOR: f64 = 60.0;
         let row = |y| self.gray(x - 1, y) + self.gray(x, y) + self.gray(x + 1, y);
         let (above, below) = (row(y - reach), row(y + reach));
-        (below - above) / (below + above + 60.0)
-    }
-
-    /// Follows the strongest unbroken edge from the area's left side to its right, and gives its strength at
-    /// every second column.
-    pub(crate) fn edge_across(&self, area: Rect, reach: i32) -> Vec<f64> {
-        /// No single highlight may outweigh a long faint line.
-        const CAP: f64 = 0.25;
-        let (columns, rows) = spans(area);
-        let height = rows.len();
-        if height == 0 {
-            return Vec::new();
-        }
-        let steps: Vec<f64> =
-            columns.step_by(2).flat_map(|x| rows.clone().map(move |y| self.step_down(x, y, reach))).collect();
-        let near = |row: usize| row.saturating_sub(1)..(row + 2).min(height);
-        let follow = |sign: f64| {
-            let mut totals: Vec<f64> = steps.iter().map(|step| (sign * step).min(CAP)).collect();
-            for start in (height..totals.len()).step_by(height) {
-                let (previous, column) = totals[start - height..start + height].split_at_mut(height);
-                for (row, total) in column.iter_mut().enumerate() {
-                    *total +=
-                        previous[row.saturating_sub(1)].max(previous[row]).max(previous[(row + 1).min(height - 1)]);
-                }
-            }
-            let mut choices = 0..height;
-            let mut path = Vec::new();
-            for (totals, steps) in totals.chunks(height).zip(steps.chunks(height)).rev() {
-                let row = choices.max_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(0);
-                path.push(sign * steps[row]);
-                choices = near(row);
-            }
-            path.reverse();
-            path
-        };
-        let total = |path: &[f64]| path.iter().map(|step| step.min(CAP)).sum::<f64>();
-        let (rising, falling) = (follow(1.0), follow(-1.0));
-        if total(&rising) > total(&falling) { rising } else { falling }
+        (below - above) / (below + above + NOISE_FLOOR)
     }
 }
 
-/// An area given in eye distances from a point of the patch.
-pub(crate) fn area(from: Point, across: Range<f64>, down: Range<f64>) -> Rect {
-    let (width, height) = (across.end - across.start, down.end - down.start);
-    Rect::new(from.x + across.start * UNIT, from.y + down.start * UNIT, width * UNIT, height * UNIT)
+/// A part of the face, in eye distances from one of its points.
+pub(crate) struct Region {
+    pub across: Range<f64>,
+    pub down: Range<f64>,
+}
+
+impl Region {
+    pub(crate) fn at(&self, from: Point) -> Rect {
+        let Self { across, down } = self;
+        let (width, height) = (across.end - across.start, down.end - down.start);
+        Rect::new(from.x + across.start * UNIT, from.y + down.start * UNIT, width * UNIT, height * UNIT)
+    }
 }
 
 fn span(from: f64, to: f64, size: usize) -> Range<i32> {

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use limbus_imaging::Point;
 
+use crate::color::{self, Color};
 use crate::mesh::Mesh;
+use crate::stats::Histogram;
 use crate::warp::{Canvas, Placement};
 
 /// The side of the picture and of the mask, which is what the segmentation takes.
@@ -12,6 +14,12 @@ pub(crate) const SIDE: usize = 256;
 /// In eye distances. It holds the largest crop that 8.3 allows, and the shoulders.
 const SPAN: f64 = 6.8;
 const DROP: f64 = 0.5;
+/// The columns in which the head's top and the shoulders are sought, in eye distances from the middle.
+const TOP_COLUMNS: [f64; 3] = [-0.2, 0.0, 0.2];
+const SHOULDER_COLUMNS: [f64; 3] = [1.3, 1.55, 1.8];
+/// Where a shoulder is sought, in eye distances below the chin, and in how many steps.
+const SHOULDER_HEIGHTS: (f64, f64) = (-0.3, 1.7);
+const SHOULDER_STEPS: u32 = 80;
 
 #[derive(Clone)]
 pub(crate) struct Scene {
@@ -62,21 +70,45 @@ impl Scene {
     /// The silhouette's top above the eyes, hair included, in eye distances.
     pub(crate) fn head_top(&self, axes: Placement) -> Option<f64> {
         let column = |x: f64| self.reach(axes.to_frame(Point::new(x, 0.0)), axes.down() * -1.0);
-        [-0.2, 0.0, 0.2].into_iter().try_fold(0.0, |top: f64, x| Some(top.max(column(x)?)))
+        TOP_COLUMNS.into_iter().try_fold(0.0, |top: f64, x| Some(top.max(column(x)?)))
+    }
+
+    /// Whether all that is light and dark here has one color, as from a sensor without color filters. A dim or flat
+    /// picture shows nothing either way.
+    pub(crate) fn is_monochrome(&self) -> bool {
+        /// In levels, leaving out this share at either end.
+        const WIDEST_TINT: f64 = 4.0;
+        const LEAST_CONTRAST: f64 = 40.0;
+        const STRAY: f64 = 0.02;
+        let spread = |value: fn([u8; 3]) -> u8| {
+            let counts = Histogram::of(self.pixels.iter().step_by(7).copied().map(value));
+            counts.quantile(1.0 - STRAY).unwrap_or_default() - counts.quantile(STRAY).unwrap_or_default()
+        };
+        spread(|[red, green, _]| red.wrapping_sub(green) ^ 0x80) <= WIDEST_TINT
+            && spread(|[_, green, blue]| blue.wrapping_sub(green) ^ 0x80) <= WIDEST_TINT
+            && spread(color::luma) >= LEAST_CONTRAST
+    }
+
+    /// The mean color across the middle of the head, this many eye distances above the eyes.
+    pub(crate) fn band_color(&self, axes: Placement, up: f64) -> Option<Color> {
+        let places = (-8..=8).map(|step| Point::new(f64::from(step) * SPAN / SIDE as f64, -up));
+        color::mean(places.filter_map(|at| Some(self.pixels[self.index(axes.to_frame(at))?])))
     }
 
     /// 7.2.5: how far the left shoulder lies below the right one, in eye distances. A body turned away shows the
     /// near shoulder lower and wider than the far one. `None` when hair or the frame's edge hides either.
     pub(crate) fn shoulder_drop(&self, chin: Point, eye_distance: f64) -> Option<f64> {
         let shoulder = |x: f64| {
-            let column = (0..=80).map(|step| f64::from(step) * 0.025 - 0.3);
+            let (highest, lowest) = SHOULDER_HEIGHTS;
+            let column = (0..=SHOULDER_STEPS)
+                .map(|step| highest + (lowest - highest) * f64::from(step) / f64::from(SHOULDER_STEPS));
             let seen = column.map_while(|y| Some((y, self.is_person(chin + Point::new(x, y) * eye_distance)?)));
             let seen: Vec<_> = seen.collect();
             let last_gap = seen.iter().rposition(|&(_, person)| !person)?;
             // The shoulder may lie below the view, which still bounds the drop from below.
             Some((seen[last_gap].0, last_gap + 1 < seen.len()))
         };
-        let drops = [1.3, 1.55, 1.8].into_iter().filter_map(|x| {
+        let drops = SHOULDER_COLUMNS.into_iter().filter_map(|x| {
             let (right, left) = (shoulder(-x)?, shoulder(x)?);
             (right.1 || left.1).then_some(left.0 - right.0)
         });

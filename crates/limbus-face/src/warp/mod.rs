@@ -43,6 +43,11 @@ impl Placement {
     }
 }
 
+/// The angle of a direction, counter-clockwise in the picture.
+pub(crate) fn roll_of(direction: Point) -> f64 {
+    (-direction.y).atan2(direction.x).to_degrees() + 0.0
+}
+
 /// A picture's 8-bit samples, gray or RGB.
 pub(crate) struct Canvas<'a> {
     samples: Cow<'a, [u8]>,

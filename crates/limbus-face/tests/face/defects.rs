@@ -10,7 +10,7 @@ use limbus_practice::{FaceScene, Glasses, Headwear};
 use limbus_quality::{Arrow, Status};
 use limbus_text::Language;
 
-use crate::{frame, judged, judged_by, remarks, scene, status};
+use crate::{frame, hand_at, judged, judged_by, painted, remarks, scene, status};
 
 const TONES: [f64; 2] = [0.1, 0.95];
 
@@ -33,16 +33,6 @@ fn flips(id: &str, advice: &str, fault: impl Fn(&mut FaceScene)) {
     flips_on(id, advice, |scene| scene.with(&fault).render().frame());
 }
 
-/// Repaints the picture. The painter gets each pixel's place in eye distances from between the eyes.
-fn painted(scene: FaceScene, paint: impl Fn(Point, &mut Rgb<u8>)) -> Frame {
-    let mut face = scene.render();
-    let (right, left) = (face.truth.right_eye, face.truth.left_eye);
-    for (x, y, pixel) in face.image.enumerate_pixels_mut() {
-        paint((Point::new(x.into(), y.into()) - right.midpoint(left)) * (1.0 / right.distance(left)), pixel);
-    }
-    face.frame()
-}
-
 macro_rules! faults {
     ($($name:ident: $id:literal, $advice:literal, $fault:expr;)*) => {
         $(#[test] fn $name() { flips($id, $advice, $fault) })*
@@ -54,6 +44,7 @@ faults! {
     open_mouth: "mouth_closed", "face-close-mouth", |scene| scene.mouth_opening = 8.0;
     averted_gaze: "gaze", "face-look-at-camera", |scene| scene.gaze = Point::new(25.0, 0.0);
     lowered_gaze: "gaze", "face-look-at-camera", |scene| scene.gaze = Point::new(0.0, 25.0);
+    a_look_to_the_side: "gaze", "face-look-at-camera", |scene| scene.gaze = Point::new(-16.0, 0.0);
     smile: "expression", "face-no-smile", |scene| scene.smile = 1.0;
     raised_brows: "raised_brows", "face-lower-brows", |scene| scene.brow_raise = 16.0;
     glare: "eye_glare", "face-glare-on-glasses", |scene| (scene.glasses, scene.glare) = (Glasses::Clear, true);
@@ -92,6 +83,32 @@ fn hair_over_an_eye() {
         }
     };
     flips_on("hair_over_eyes", "face-move-hair", |scene| painted(scene, strands));
+}
+
+#[test]
+fn a_hand_over_one_eye() {
+    flips_on("eyes_open", "face-open-eyes", |scene| painted(scene, hand_at(Point::new(-0.5, 0.0))));
+    flips_on("face_covered", "face-uncover", |scene| painted(scene, hand_at(Point::new(-0.5, 0.0))));
+}
+
+#[test]
+fn a_door_behind_the_head() {
+    let panels = |at: Point, pixel: &mut Rgb<u8>| {
+        if at.x.abs() > 1.3 && at.x.abs() % 0.16 < 0.08 && at.y < 1.5 {
+            pixel.0 = pixel.0.map(|channel| channel - 9);
+        }
+    };
+    flips_on("background", "face-plain-background", |scene| painted(scene, panels));
+}
+
+#[test]
+fn a_plant_behind_the_head() {
+    let leaves = |at: Point, pixel: &mut Rgb<u8>| {
+        if at.x > 1.25 && [-0.7, 1.2].iter().any(|height| (at.y - height + 0.5 * (at.x - 1.25)).abs() < 0.05) {
+            *pixel = Rgb([40, 110, 30]);
+        }
+    };
+    flips_on("background", "face-plain-background", |scene| painted(scene, leaves));
 }
 
 #[test]
@@ -215,6 +232,7 @@ fn every_check_and_piece_of_advice_has_its_text() {
         include_str!("../../src/checks/appearance.rs"),
         include_str!("../../src/checks/framing.rs"),
         include_str!("../../src/checks/picture.rs"),
+        include_str!("../../src/checks/soundness.rs"),
     ];
     let quoted_after = |start: &'static str| {
         sources.iter().flat_map(move |source| source.split(start).skip(1)).map(|rest| rest.split('"').next().unwrap())

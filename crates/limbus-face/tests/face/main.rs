@@ -3,10 +3,12 @@
 mod defects;
 mod london;
 mod portraits;
+mod soundness;
 mod tracking;
 
+use image::Rgb;
 use limbus_face::{FaceAnalyzer, FaceRules, JudgeOptions, Judgment, judge};
-use limbus_imaging::Frame;
+use limbus_imaging::{Frame, Point};
 use limbus_practice::FaceScene;
 use limbus_quality::Status;
 
@@ -17,6 +19,27 @@ fn scene(change: impl FnOnce(&mut FaceScene)) -> FaceScene {
 
 fn frame(change: impl FnOnce(&mut FaceScene)) -> Frame {
     scene(change).render().frame()
+}
+
+/// Repaints the picture. The painter gets each pixel's place in eye distances from between the eyes.
+fn painted(scene: FaceScene, paint: impl Fn(Point, &mut Rgb<u8>)) -> Frame {
+    let mut face = scene.render();
+    let (right, left) = (face.truth.right_eye, face.truth.left_eye);
+    for (x, y, pixel) in face.image.enumerate_pixels_mut() {
+        paint((Point::new(x.into(), y.into()) - right.midpoint(left)) * (1.0 / right.distance(left)), pixel);
+    }
+    face.frame()
+}
+
+/// Paints four fingers that reach over a place from below.
+fn hand_at(place: Point) -> impl Fn(Point, &mut Rgb<u8>) {
+    move |at, pixel| {
+        let (across, down) = (at.x - place.x, at.y - place.y);
+        if across.abs() < 0.5 && down > across * across - 0.45 {
+            let shade = 0.7 + 0.3 * (across * 4.0 * std::f64::consts::PI).sin().abs().sqrt();
+            *pixel = Rgb([190.0, 135.0, 110.0].map(|channel| (channel * shade) as u8));
+        }
+    }
 }
 
 fn judged_by(frame: &Frame, rules: &FaceRules, options: impl FnOnce(&mut JudgeOptions)) -> Judgment {

@@ -5,7 +5,7 @@ use limbus_face::{FaceAnalyzer, FaceRules, JudgeOptions, Judgment, judge};
 use limbus_imaging::{Frame, Point};
 use limbus_quality::Status;
 
-use crate::{frame, remarks, scene, status};
+use crate::{frame, hand_at, painted, remarks, scene, status};
 
 fn next(analyzer: &mut FaceAnalyzer, frame: &Frame) -> Judgment {
     judge(frame, &analyzer.track(frame).unwrap(), &FaceRules::default(), &JudgeOptions::default())
@@ -36,4 +36,21 @@ fn a_bystander_is_seen_within_ten_frames_and_stays_seen_until_gone() {
     assert_eq!(counts(&alone, 10)[9], 1);
     analyzer.reset();
     assert_eq!(next(&mut analyzer, &together).faces, 2);
+}
+
+#[test]
+fn a_hand_that_comes_up_is_seen_on_the_stream_and_so_is_its_going() {
+    let (free, covered) = (frame(|_| {}), painted(scene(|_| {}), hand_at(Point::new(0.0, 1.2))));
+    let mut analyzer = FaceAnalyzer::new().unwrap();
+    for (shown, expected) in [(&free, Status::Pass), (&covered, Status::Fail), (&free, Status::Pass)] {
+        // The look comes from another thread, whenever that has had its turn.
+        assert!((0..5000).any(|_| status(&next(&mut analyzer, shown), "face_covered") == expected));
+    }
+    for (shown, expected) in [(&covered, Status::Fail), (&free, Status::Pass)] {
+        let analysis = analyzer.track_recorded(shown).unwrap();
+        assert_eq!(
+            status(&judge(shown, &analysis, &FaceRules::default(), &JudgeOptions::default()), "face_covered"),
+            expected
+        );
+    }
 }
