@@ -36,6 +36,13 @@ check-iris-iris_radius = Iris radius
 check-iris-dilation = Pupil dilation
 check-iris-concentricity = Concentricity
 check-iris-sharpness = Sharpness
+check-iris-color = Infrared, not color
+check-iris-contrast_to_noise = Contrast over noise
+check-iris-printed_pattern = Printed pattern
+check-iris-look_aside = Look aside
+check-iris-eye_order = Eyes not swapped
+check-iris-pair_upright = Both eyes upright
+check-iris-same_side = One eye of each side
 
 ## Advice
 
@@ -71,3 +78,14 @@ advice-iris-compression = Use an uncompressed video mode or file
 advice-iris-optics = The lens is not good enough: refocus or change it, and calibrate again
 advice-iris-wavelength = Use near-infrared light of 700 to 900 nm
 advice-iris-illuminator = Mount the light beside or below the camera, at least 5° off its axis
+advice-iris-color = This is a color picture: use a near-infrared camera
+advice-iris-pattern = The iris shows a printed pattern: check for a patterned contact lens or a printed picture
+advice-iris-face-camera = Turn your face to the camera and look straight into it
+advice-iris-swapped = The right and left eye look swapped: swap the pictures, or take both again
+advice-iris-mirrored-camera = The eyes look swapped again, so the camera probably mirrors: check “mirrored” in its profile
+advice-iris-mirror-image = This is the other eye's picture, mirrored: use the eye that is missing, and check for mirroring
+
+## The desk
+
+ui-eyes-swapped = The right and left eye look swapped
+ui-swap-eyes = Swap the eyes

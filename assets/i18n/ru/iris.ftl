@@ -36,6 +36,13 @@ check-iris-iris_radius = Радиус радужки
 check-iris-dilation = Расширение зрачка
 check-iris-concentricity = Концентричность
 check-iris-sharpness = Резкость
+check-iris-color = Инфракрасный, а не цветной снимок
+check-iris-contrast_to_noise = Отношение контраста к шуму
+check-iris-printed_pattern = Печатный узор
+check-iris-look_aside = Взгляд в сторону
+check-iris-eye_order = Глаза не перепутаны
+check-iris-pair_upright = Ориентация обоих глаз
+check-iris-same_side = Один правый и один левый глаз
 
 ## Advice
 
@@ -71,3 +78,14 @@ advice-iris-compression = Используйте видеорежим или ф�
 advice-iris-optics = Качества объектива недостаточно: сфокусируйте или замените его и повторите калибровку
 advice-iris-wavelength = Используйте ближний инфракрасный свет 700–900 нм
 advice-iris-illuminator = Установите осветитель сбоку от камеры или под ней, не ближе 5° к её оси
+advice-iris-color = Это цветной снимок: используйте камеру ближнего инфракрасного диапазона
+advice-iris-pattern = На радужке виден печатный узор: проверьте, не цветная ли это линза и не распечатка ли
+advice-iris-face-camera = Повернитесь лицом к камере и смотрите прямо в неё
+advice-iris-swapped = Похоже, правый и левый глаз перепутаны: поменяйте снимки местами или снимите оба заново
+advice-iris-mirrored-camera = Глаза снова выглядят перепутанными. Вероятно, камера зеркалит: проверьте «mirrored» в её профиле
+advice-iris-mirror-image = Это зеркальная копия снимка другого глаза: снимите недостающий глаз и проверьте зеркальное отражение
+
+## The desk
+
+ui-eyes-swapped = Похоже, правый и левый глаз перепутаны
+ui-swap-eyes = Поменять глаза местами

@@ -76,6 +76,16 @@ impl Eye {
         self.side.unwrap_or(if self.measurements.rightness >= 0.0 { Side::Right } else { Side::Left })
     }
 
+    /// From -1, plainly the other eye, to 1. Only the sight of both eyes leaves no doubt.
+    pub(crate) fn looks_like(&self, side: Side) -> f64 {
+        match self.side.filter(|_| self.roll.is_some()) {
+            Some(known) if known == side => 1.0,
+            Some(_) => -1.0,
+            None if side == Side::Right => self.measurements.rightness,
+            None => -self.measurements.rightness,
+        }
+    }
+
     /// The upper lid's margin, from the picture's left to its right.
     pub fn upper_eyelid(&self) -> Vec<Point> {
         self.lids.trace(&self.lids.upper, self.iris.r as f32)

@@ -14,8 +14,20 @@ use crate::stats::Histogram;
 
 /// A tracked eye is searched for afresh this often, so that a wrong lock cannot last.
 const FRAMES_BETWEEN_SEARCHES: u32 = 30;
+/// How much of the frame is looked at around a tracked eye, in iris radii across and down: as far as its corners.
+const FOLLOWED: (f32, f32) = (4.0, 2.6);
 /// What a second eye needs in a frame that was not declared to show both.
 const PLAINLY_AN_EYE: f32 = 0.45;
+/// A frame this many iris radii wide has room for both eyes. A strip twice as wide as high needs less, since such
+/// cameras may leave out the nose.
+const ROOM_FOR_BOTH: f64 = 13.0;
+const ROOM_IN_A_STRIP: f64 = 8.0;
+/// The least radius of table A.1. A smaller iris is a person who is too far off, and no sign of a wide view.
+const SMALLEST_USABLE: f64 = 50.0;
+/// An eye is well into one half of the frame beyond this share of its width from the middle, or this many radii.
+const OFF_MIDDLE: (f64, f64) = (0.12, 3.5);
+/// An eye that leans this far to one side does not look like the other, and one that leans twice as far looks like itself.
+const LEANING: f64 = 0.2;
 
 /// Finds and measures eyes, on the calling thread.
 #[derive(Clone, Default)]
@@ -36,10 +48,13 @@ impl IrisAnalyzer {
         let declared = frame.origin.both_eyes;
         let wide = u64::from(frame.width()) * 2 > u64::from(frame.height()) * 3 || frame.width() > 1000;
         let mut found = segment::find(&pyramid, declared || wide);
+        if !(declared || wide) && found.first().is_some_and(|eye| has_room_for_both(frame, eye.iris.r.into())) {
+            found = segment::find(&pyramid, true);
+        }
         if !declared && found.iter().any(|eye| eye.confidence < PLAINLY_AN_EYE) {
             found.truncate(1);
         }
-        assemble(frame, &image, found.iter().map(|eye| measured(&image, &pyramid, eye)).collect())
+        assemble(frame, &image, found.iter().map(|eye| measured(frame, &image, &pyramid, eye)).collect())
     }
 
     /// Starts from where the eyes were in the last tracked frame, and searches the whole frame if they are gone.
@@ -65,17 +80,19 @@ impl IrisAnalyzer {
         let follow_eye = |last: &Eye| {
             let pupil = Outline::round(last.pupil.x as f32, last.pupil.y as f32, last.pupil.r as f32);
             let radius = last.iris.r as f32;
-            let pyramid =
-                Pyramid::new(&image, &Window::around(&image, (pupil.x, pupil.y), (3.2 * radius, 2.2 * radius)));
+            let pyramid = Pyramid::new(
+                &image,
+                &Window::around(&image, (pupil.x, pupil.y), (FOLLOWED.0 * radius, FOLLOWED.1 * radius)),
+            );
             let eye = segment::follow(&pyramid, pupil)?;
             let same = (eye.iris.r / radius - 1.0).abs() < 0.1 && f64::from(eye.confidence) > 0.7 * last.confidence;
-            same.then(|| measured(&image, &pyramid, &eye))
+            same.then(|| measured(frame, &image, &pyramid, &eye))
         };
         Some(assemble(frame, &image, last.eyes.iter().map(follow_eye).collect::<Option<_>>()?))
     }
 }
 
-fn measured(image: &GrayImage, pyramid: &Pyramid, eye: &Segmentation) -> Eye {
+fn measured(frame: &Frame, image: &GrayImage, pyramid: &Pyramid, eye: &Segmentation) -> Eye {
     let mask = Mask::new(image, eye);
     Eye {
         pupil: eye.pupil_circle.circle(),
@@ -83,7 +100,7 @@ fn measured(image: &GrayImage, pyramid: &Pyramid, eye: &Segmentation) -> Eye {
         confidence: eye.confidence.into(),
         side: None,
         roll: None,
-        measurements: Measurements::new(image, pyramid, eye, &mask),
+        measurements: Measurements::new(&frame.image, image, pyramid, eye, &mask),
         lids: eye.lids,
         mask: Arc::new(mask),
         mask_shift: (0, 0),
@@ -98,12 +115,19 @@ fn assemble(frame: &Frame, image: &GrayImage, mut eyes: Vec<Eye>) -> IrisAnalysi
             let roll = Some(roll(right, left));
             (right.side, right.roll, left.side, left.roll) = (Some(Side::Right), roll, Some(Side::Left), roll);
         }
-        [only] if frame.origin.both_eyes => only.side = side_by_place(only, frame.width()),
+        [only] if frame.origin.both_eyes => {
+            only.side = place(only, frame).filter(|&side| only.looks_like(side) > -LEANING)
+        }
+        // Nothing says that this is a view of both, so an eye that plainly looks like the other one is that.
+        [only] if has_room_for_both(frame, only.iris.r) => {
+            only.side =
+                place(only, frame).map(|side| if only.looks_like(side) < -2.0 * LEANING { side.other() } else { side });
+        }
         _ => {}
     }
     let levels: Histogram = image.as_raw().iter().step_by((image.len() / 4096) | 1).copied().collect();
     IrisAnalysis {
-        both_eyes: frame.origin.both_eyes || eyes.len() == 2,
+        both_eyes: frame.origin.both_eyes || eyes.iter().any(|eye| eye.side.is_some()),
         eyes,
         width: frame.width(),
         height: frame.height(),
@@ -121,10 +145,16 @@ fn roll(right: &Eye, left: &Eye) -> Roll {
     Roll::new((-line.y).atan2(line.x).to_degrees(), error.atan2(line.length()).to_degrees())
 }
 
-/// A lone eye in a view of both is labeled only when it is well into one half and does not look like the other eye,
-/// which a head far to one side would put there.
-fn side_by_place(eye: &Eye, width: u32) -> Option<Side> {
-    let from_middle = eye.iris.x / f64::from(width) - 0.5;
-    let looks_wrong = eye.measurements.rightness * from_middle.signum() > 0.2;
-    (from_middle.abs() > 0.12 && !looks_wrong).then_some(if from_middle < 0.0 { Side::Right } else { Side::Left })
+pub(crate) fn has_room_for_both(frame: &Frame, iris_radius: f64) -> bool {
+    let radii = f64::from(frame.width()) / iris_radius.max(SMALLEST_USABLE);
+    radii > if frame.width() / 2 >= frame.height() { ROOM_IN_A_STRIP } else { ROOM_FOR_BOTH }
+}
+
+/// The side of a lone eye that is well into one half of a view of both. A head far to one side would put the other
+/// eye there, so its looks have a say too.
+fn place(eye: &Eye, frame: &Frame) -> Option<Side> {
+    let width = f64::from(frame.width());
+    let from_middle = eye.iris.x - width / 2.0;
+    let clear = from_middle.abs() > (OFF_MIDDLE.0 * width).min(OFF_MIDDLE.1 * eye.iris.r);
+    clear.then_some(if from_middle < 0.0 { Side::Right } else { Side::Left })
 }

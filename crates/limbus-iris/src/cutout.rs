@@ -4,12 +4,15 @@ use image::imageops::{self, FilterType};
 use image::{DynamicImage, GrayImage, ImageBuffer, Luma};
 use limbus_imaging::{Circle, Frame, Side};
 
+use crate::analyzer::has_room_for_both;
 use crate::polar::on_samples;
 use crate::{Eye, IrisAnalysis};
 
 const VGA: (u32, u32) = (640, 480);
 /// The sides of an image with margins of 0.6 R and 0.2 R, in iris radii.
 const CROPPED: (f64, f64) = (3.2, 2.4);
+/// An eye with its corners and lids, in iris radii across: at least, and at most. The height is three quarters of it.
+const SURROUNDINGS: (f64, f64) = (4.0, 7.0);
 const EYELID_LEVEL: u8 = 128;
 const SCLERA_LEVEL: u8 = 200;
 
@@ -22,18 +25,18 @@ pub struct Cutout {
     pub iris: Circle,
 }
 
-/// One eye of a view of both, as a one-eye camera would have seen it. Its side and roll stay known.
+/// One eye of a view that has room for both, as a one-eye camera would have seen it. Its side and roll stay known.
 /// A frame of one eye comes back whole. `None` when that eye was not found.
 pub fn one_eye(frame: &Frame, analysis: &IrisAnalysis, side: Side) -> Option<(Frame, IrisAnalysis)> {
     let eye = analysis.eye(Some(side))?;
-    if !analysis.both_eyes {
+    if !analysis.both_eyes && !has_room_for_both(frame, eye.iris.r) {
         return Some((frame.clone(), analysis.clone()));
     }
     // Wide enough for the margins of A.7 and for the eye's corners, but never as far as the other iris.
     let others = analysis.eyes.iter().filter(|other| other.side != eye.side);
     let room = others.map(|other| 2.0 * ((other.iris.x - eye.iris.x).abs() - other.iris.r)).fold(f64::MAX, f64::min);
-    let width = ((4.0 * eye.iris.r).max(VGA.0.into()).min(room) as u32).min(frame.width());
-    let height = ((3.0 * eye.iris.r).max(VGA.1.into()) as u32).min(frame.height());
+    let wanted = surroundings(eye.iris.r);
+    let (width, height) = ((f64::from(wanted.0).min(room) as u32).min(frame.width()), wanted.1.min(frame.height()));
     let (left, top) = (place(eye.iris.x, width, frame.width()), place(eye.iris.y, height, frame.height()));
 
     let mut origin = (*frame.origin).clone();
@@ -43,6 +46,30 @@ pub fn one_eye(frame: &Frame, analysis: &IrisAnalysis, side: Side) -> Option<(Fr
     (cut.received, cut.compression_ratio) = (frame.received, frame.compression_ratio);
     let (eyes, origin) = (vec![eye.seen_from(left, top)], cut.origin.clone());
     Some((cut, IrisAnalysis { eyes, width, height, both_eyes: false, origin, ..*analysis }))
+}
+
+/// In a view of both eyes where the one on `side` was not found, the part of the frame where it should be.
+pub fn missing_eye(frame: &Frame, analysis: &IrisAnalysis, side: Side) -> Option<DynamicImage> {
+    if !analysis.both_eyes || analysis.eye(Some(side)).is_some() {
+        return None;
+    }
+    let (half, seen) = (frame.width() / 2, analysis.eye(None).map(|eye| eye.iris));
+    let wanted = seen.map_or(VGA, |iris| surroundings(iris.r));
+    let (width, height) = (wanted.0.max(VGA.0).min(half), wanted.1.max(VGA.1).min(frame.height()));
+    // The face is taken to be in the middle, with this eye opposite the one that was seen.
+    let (middle, level) = (f64::from(half), f64::from(frame.height()) / 2.0);
+    let (apart, y) = seen.map_or((middle / 2.0, level), |iris| ((iris.x - middle).abs(), iris.y));
+    let left = match side {
+        Side::Right => place(middle - apart, width, half),
+        Side::Left => i64::from(half) + place(apart, width, half),
+    };
+    Some(window(&frame.image, left, place(y, height, frame.height()), width, height))
+}
+
+/// 640x480, unless that would cut into a large eye, or hold much of the face around a small one.
+fn surroundings(iris_radius: f64) -> (u32, u32) {
+    let width = f64::from(VGA.0).clamp(SURROUNDINGS.0 * iris_radius, SURROUNDINGS.1 * iris_radius) as u32;
+    (width, width * VGA.1 / VGA.0)
 }
 
 /// The frame at another size, without resampling: cut around the iris where it is larger, and padded where it is smaller.

@@ -28,7 +28,7 @@ mod stats;
 
 pub use analysis::{Eye, IrisAnalysis, Roll};
 pub use analyzer::IrisAnalyzer;
-pub use judge::judge;
+pub use judge::{judge, judge_pair};
 pub use mask::Region;
 pub use measure::Measurements;
 pub use overlay::overlay;

@@ -17,7 +17,8 @@ pub struct IrisRules {
     pub limits: IrisLimits,
 }
 
-/// One limit for each check, under the check's id. `shape_aspect` serves `pixel_aspect` without a calibration.
+/// One limit for each check, under the check's id. `shape_aspect` serves `pixel_aspect` without a calibration, and
+/// `slant` serves `roll` with one eye in view.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -94,6 +95,28 @@ pub struct IrisLimits {
     pub concentricity: Limit,
     #[serde(deserialize_with = "percent")]
     pub sharpness: Limit,
+    #[serde(deserialize_with = "magnitude", default = "iso::contrast_to_noise")]
+    pub contrast_to_noise: Limit,
+    #[serde(deserialize_with = "percent", default = "iso::color")]
+    pub color: Limit,
+    #[serde(deserialize_with = "magnitude", default = "iso::printed_pattern")]
+    pub printed_pattern: Limit,
+    #[serde(default = "iso::slant")]
+    pub slant: Limit,
+    #[serde(deserialize_with = "magnitude", default = "iso::look_aside")]
+    pub look_aside: Limit,
+    #[serde(deserialize_with = "leaning", default = "iso::eye_order")]
+    pub eye_order: Limit,
+    #[serde(deserialize_with = "leaning", default = "iso::pair_upright")]
+    pub pair_upright: Limit,
+}
+
+/// Rules that were saved before a limit existed get that of `iso`.
+mod iso {
+    macro_rules! defaults {
+        ($($id:ident),*) => { $(pub(super) fn $id() -> super::Limit { super::IrisRules::default().limits.$id })* };
+    }
+    defaults!(contrast_to_noise, color, printed_pattern, slant, look_aside, eye_order, pair_upright);
 }
 
 impl Default for IrisRules {

@@ -20,6 +20,10 @@ const SHIFT: usize = 20;
 /// Signs in common between two well-opened eyes, and the fewest that say anything.
 const USUAL_OVERLAP: f64 = 3000.0;
 const LEAST_OVERLAP: u32 = 500;
+/// The iris is no even rubber sheet: as the pupil widens, its inner half gives way more than its outer. So the middle
+/// bands move inward, by this much for each unit of dilation above the usual one.
+const INNER_GIVE: f64 = 0.7;
+const USUAL_DILATION: f64 = 0.4;
 
 /// The coarse texture of one iris. It cannot be serialized or printed, and is wiped when dropped.
 #[derive(Clone)]
@@ -36,12 +40,14 @@ impl Signature {
         let pyramid = Pyramid::new(&image, &Window::around(&image, center, (1.1 * radius, 1.1 * radius)));
         let plane = pyramid.level(radius / 60.0);
         let roll = eye.roll.map_or(0.0, |roll| roll.degrees);
+        let give = INNER_GIVE * (eye.pupil.r / eye.iris.r - USUAL_DILATION);
         let level = |band: usize, column: usize| {
             let way = Point::new(0.0, 1.0).rotated(roll + 360.0 * column as f64 / COLUMNS as f64);
             let (inner, outer) = (eye.pupil.center() + way * eye.pupil.r, eye.iris.center() + way * eye.iris.r);
             let samples = [0.17, 0.5, 0.83].map(|within| {
                 // The outermost iris has little texture, and much of the lids.
-                let point = inner + (outer - inner) * (0.05 + 0.8 * (band as f64 + within) / BANDS as f64);
+                let out = 0.05 + 0.8 * (band as f64 + within) / BANDS as f64;
+                let point = inner + (outer - inner) * (out - give * out * (1.0 - out));
                 if eye.region(point) == Region::Iris { plane.at(point.x as f32, point.y as f32) } else { f32::NAN }
             });
             samples.iter().sum::<f32>()
@@ -76,6 +82,18 @@ impl Signature {
             (overlap >= LEAST_OVERLAP).then(|| 0.5 - (0.5 - f64::from(odds) / f64::from(overlap)) * trust)
         };
         (COLUMNS - SHIFT..=COLUMNS + SHIFT).filter_map(at_shift).reduce(f64::min)
+    }
+
+    /// The signature that the picture's mirror image would have.
+    #[must_use]
+    pub fn mirrored(&self) -> Self {
+        let columns = self.signs.as_chunks::<{ 2 * BANDS }>().0;
+        let mut signs = Vec::with_capacity(self.signs.len());
+        for column in 0..COLUMNS {
+            let pairs = columns[(COLUMNS - column) % COLUMNS].as_chunks().0;
+            signs.extend(pairs.iter().flat_map(|&[even, odd]| [even, -odd]));
+        }
+        Self { signs }
     }
 
     pub fn is_same_eye(&self, other: &Self, rules: &IrisRules) -> bool {

@@ -26,6 +26,12 @@ pub(crate) fn vote(value: f32, knee: f32) -> f32 {
     if value.is_nan() { 0.0 } else { value / (value.abs() + knee) }
 }
 
+/// How much brighter one gray level is than another, as a share of their sum. The floor keeps noise in the dark from counting.
+pub(crate) fn contrast(level: f32, other: f32) -> f32 {
+    const FLOOR: f32 = 20.0;
+    (level - other) / (level + other + FLOOR)
+}
+
 /// The index and value of the greatest element. NaN never wins.
 pub(crate) fn peak(values: impl IntoIterator<Item = f32>) -> (usize, f32) {
     values.into_iter().enumerate().fold((0, f32::MIN), |best, next| if next.1 > best.1 { next } else { best })

@@ -1,7 +1,7 @@
 //! The checks of 19794-6:2005 Annex A and of 29794-6.
 
 use limbus_imaging::Side;
-use limbus_quality::{Advice, Check, Rule, Status};
+use limbus_quality::{Advice, Check, Limit, Rule, Status};
 
 use super::advice::*;
 use crate::{Eye, IrisAnalysis, IrisLimits, Measurements};
@@ -10,6 +10,8 @@ use crate::{Eye, IrisAnalysis, IrisLimits, Measurements};
 const NOMINAL_DIAMETER_MM: f64 = 12.0;
 /// A Gaussian blur of deviation 1 keeps 60 % of the modulation at this frequency.
 const CYCLES_AT_60_PERCENT: f64 = 0.1609;
+/// Where A.3's near infrared begins.
+const INFRARED_NM: f64 = 700.0;
 
 /// Judges a value under the limit that bears the check's id.
 macro_rules! check {
@@ -26,9 +28,9 @@ pub(super) struct Capture<'a> {
 }
 
 impl Capture<'_> {
-    /// Position first, since moving changes everything else; what only an installer can mend comes last.
+    /// The kind of picture first, and then position, since moving changes everything else. What only an installer can mend comes last.
     pub(super) fn checks(&self) -> Vec<Check> {
-        let mut checks = vec![self.iris_found()];
+        let mut checks = vec![self.iris_found(), self.color()];
         checks.extend(self.position());
         checks.extend(self.presentation());
         checks.extend(self.signal());
@@ -54,20 +56,46 @@ impl Capture<'_> {
         self.of_eye(|eye| 2.0 * eye.iris.r / NOMINAL_DIAMETER_MM)
     }
 
-    pub(super) fn line_pairs_per_mm(&self) -> Option<f64> {
+    fn line_pairs_per_mm(&self) -> Option<f64> {
         Some(CYCLES_AT_60_PERCENT / self.measured(|m| m.blur)? * self.pixels_per_mm_of_eye()?)
     }
 
-    pub(super) fn motion_blur_mm(&self) -> Option<f64> {
+    fn motion_blur_mm(&self) -> Option<f64> {
         Some(self.measured(|m| m.motion_blur)? / self.pixels_per_mm_of_eye()?)
     }
 
-    pub(super) fn pupil_iris_contrast(&self) -> Option<f64> {
+    fn pupil_iris_contrast(&self) -> Option<f64> {
         self.measured(|m| Some(m.inner_iris_level? - m.pupil_level?))
     }
 
-    pub(super) fn iris_sclera_contrast(&self) -> Option<f64> {
+    fn iris_sclera_contrast(&self) -> Option<f64> {
         self.measured(|m| Some(m.sclera_level? - m.outer_iris_level?))
+    }
+
+    /// Unlike the contrast in gray levels, this does not follow the camera's gain.
+    fn contrast_to_noise_db(&self) -> Option<f64> {
+        let share_of_level = self.pupil_iris_contrast()?.max(1.0) / self.measured(|m| m.inner_iris_level)?.max(1.0);
+        Some(self.measured(|m| m.signal_to_noise_db)? + 20.0 * share_of_level.log10())
+    }
+
+    /// Color shows visible light, unless it is the tint of a camera that is known to be infrared.
+    fn color(&self) -> Check {
+        let origin = &self.analysis.origin;
+        let infrared = origin.infrared || origin.optics.wavelength_nm.is_some_and(|nm| nm >= INFRARED_NM);
+        let visible_wanted = self.limits.wavelength.min.is_none_or(|nm| nm < INFRARED_NM);
+        let limit = if infrared || visible_wanted { Limit::default() } else { self.limits.color };
+        Rule::new("iris", "color", "19794-6:2005 A.3", "%")
+            .judge(self.measured(|m| m.color_percent), &limit)
+            .remedy(COLOR)
+    }
+
+    /// The line through both pupils shows the roll. With one eye, the slant of its opening catches a strong one.
+    fn roll(&self) -> Check {
+        let (degrees, limit) = match self.eye.and_then(|eye| eye.roll) {
+            Some(roll) => (Some(roll.degrees), &self.limits.roll),
+            None => (self.measured(|m| m.slant_degrees), &self.limits.slant),
+        };
+        Rule::new("iris", "roll", "19794-6:2005 A.11", "degrees").judge(degrees, limit).advise(TILT_RIGHT, TILT_LEFT)
     }
 
     /// Fails without an eye, whatever the profile says: there would be nothing to store.
@@ -87,13 +115,12 @@ impl Capture<'_> {
 
     fn position(&self) -> [Check; 5] {
         let [margin_adequacy, margins] = self.margins();
-        let roll = self.eye.and_then(|eye| eye.roll).map(|roll| roll.degrees);
         [
             check!(self.diameter, "19794-6:2005 A.1", "px", self.of_eye(|eye| 2.0 * eye.iris.r)).advise(CLOSER, BACK),
             check!(self.resolution, "19794-6:2005 A.1", "px/mm", self.pixels_per_mm()).advise(CLOSER, BACK),
             margins,
             margin_adequacy,
-            check!(self.roll, "19794-6:2005 A.11", "degrees", roll).advise(TILT_RIGHT, TILT_LEFT),
+            self.roll(),
         ]
     }
 
@@ -126,7 +153,7 @@ impl Capture<'_> {
         [adequacy, margins]
     }
 
-    fn presentation(&self) -> [Check; 11] {
+    fn presentation(&self) -> [Check; 14] {
         let eyewear = self.eyewear();
         let uncover = eyewear.advice.unwrap_or(OPEN_WIDE);
         let pupil_mm = self.of_eye(|eye| NOMINAL_DIAMETER_MM * eye.pupil.r / eye.iris.r);
@@ -139,9 +166,12 @@ impl Capture<'_> {
                 .remedy(INTERLACED),
             check!(self.motion_blur, "29794-6 6.3", "mm", self.motion_blur_mm()).remedy(HOLD_STILL),
             check!(self.gaze, "29794-6 6.3", "degrees", self.measured(|m| m.gaze_degrees)).remedy(LOOK),
+            check!(self.look_aside, "29794-6 6.3", "degrees", self.measured(|m| m.aside_degrees)).remedy(FACE_CAMERA),
             check!(self.focus, "19794-6:2005 A.1.6", "lp/mm", self.line_pairs_per_mm()).remedy(FOCUS),
             check!(self.pupil_iris_contrast, "19794-6:2005 A.4", "gray levels", self.pupil_iris_contrast())
                 .remedy(if dim { TOO_DARK } else { CONTRAST }),
+            check!(self.contrast_to_noise, "19794-6:2005 A.4", "dB", self.contrast_to_noise_db()).remedy(NOISE),
+            check!(self.printed_pattern, "19794-6:2005 A.11", "dB", self.measured(|m| m.pattern_db)).remedy(PATTERN),
             check!(self.pupil_size, "19794-6:2005 A.11", "mm", pupil_mm).advise(PUPIL_NARROW, PUPIL_WIDE),
             self.eye_side(),
             self.pixel_aspect(),
@@ -158,18 +188,7 @@ impl Capture<'_> {
     }
 
     fn eye_side(&self) -> Check {
-        let agreement = self.eye.zip(self.expected).map(|(eye, expected)| match (eye.side, eye.roll, expected) {
-            // Only the sight of both eyes leaves no doubt.
-            (Some(side), Some(_), _) => {
-                if side == expected {
-                    1.0
-                } else {
-                    -1.0
-                }
-            }
-            (_, _, Side::Right) => eye.measurements.rightness,
-            (_, _, Side::Left) => -eye.measurements.rightness,
-        });
+        let agreement = self.eye.zip(self.expected).map(|(eye, expected)| eye.looks_like(expected));
         let advice: Advice = if self.expected == Some(Side::Left) { SHOW_LEFT } else { SHOW_RIGHT };
         check!(self.eye_side, "19794-6:2005 A.10", "score", agreement).remedy(advice)
     }

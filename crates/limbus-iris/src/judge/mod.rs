@@ -2,11 +2,13 @@
 
 mod advice;
 mod checks;
+mod pair;
 mod quality;
 
 use limbus_imaging::Side;
 use limbus_quality::Assessment;
 
+pub use self::pair::judge_pair;
 use crate::{IrisAnalysis, IrisRules};
 
 /// Every check on the eye that [`IrisAnalysis::eye`] gives for `expected`, in the order to mend them.

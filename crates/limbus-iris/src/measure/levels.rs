@@ -9,7 +9,7 @@ use crate::stats::Histogram;
 
 /// Samples along one iris radius.
 const DENSITY: f32 = 40.0;
-const BURNT: u8 = 253;
+pub(super) const BURNT: u8 = 253;
 
 #[derive(Default)]
 pub(super) struct Levels {

@@ -1,17 +1,22 @@
 //! Everything that is measured on one eye. Nothing here knows a limit.
 
+mod color;
 mod edge;
 mod levels;
+mod pattern;
 mod pose;
+mod side;
 mod signal;
+mod texture;
+mod utility;
 
 use std::f64::consts::PI;
 
-use image::GrayImage;
+use image::{DynamicImage, GrayImage};
 
 use crate::mask::{Mask, Region};
 use crate::pyramid::{Plane, Pyramid, Window};
-use crate::segment::Segmentation;
+use crate::segment::{self, Segmentation};
 
 /// One eye's measurements. `None` could not be measured. Gray levels are on a scale of 0 to 255.
 #[derive(Clone, Default)]
@@ -55,16 +60,35 @@ pub struct Measurements {
     pub rightness: f64,
     /// From -1, plainly upside down, to 1, plainly upright.
     pub uprightness: Option<f64>,
+    /// The slant of the opening between the lids, counter-clockwise. A level head leaves up to about 10 degrees.
+    pub slant_degrees: f64,
+    /// How far the eye is turned toward one of its corners.
+    pub aside_degrees: Option<f64>,
+    /// How strongly the iris and its surroundings are colored; 0 in a gray picture.
+    pub color_percent: f64,
+    /// How far the strongest regular pattern on the iris stands out from its texture.
+    pub pattern_db: Option<f64>,
+    /// 0 to 100: how well the picture will match other pictures of this eye.
+    pub utility: f64,
 }
 
 impl Measurements {
-    pub(crate) fn new(image: &GrayImage, pyramid: &Pyramid, eye: &Segmentation, mask: &Mask) -> Self {
+    /// `image` is `source` in gray.
+    pub(crate) fn new(
+        source: &DynamicImage,
+        image: &GrayImage,
+        pyramid: &Pyramid,
+        eye: &Segmentation,
+        mask: &Mask,
+    ) -> Self {
         let ring_area = PI * f64::from(eye.iris.r.powi(2) - eye.pupil_circle.r.powi(2));
         let percent = |region| (100.0 * mask.count(region) as f64 / ring_area).min(100.0);
         let levels = levels::Levels::new(image, eye, mask);
         let iris = Plane::new(image, &mask.window);
         let view = Plane::new(image, &standard_view(image, eye));
-        Self {
+        let corners = segment::corners(pyramid, &eye.opening);
+        let slant = pose::slant(&eye.opening, corners);
+        let measured = Self {
             pupil_level: levels.pupil.median().map(f64::from),
             inner_iris_level: levels.inner_iris.median().map(f64::from),
             outer_iris_level: levels.outer_iris.median().map(f64::from),
@@ -83,9 +107,15 @@ impl Measurements {
             pupil_circularity: edge::circularity(eye),
             entropy_bits: signal::entropy_bits(&view),
             sharpness: signal::sharpness(&view),
-            rightness: pose::rightness(pyramid, eye),
-            uprightness: pose::uprightness(pyramid, eye),
-        }
+            rightness: side::rightness(pyramid, eye, slant),
+            uprightness: side::uprightness(pyramid, &eye.opening),
+            slant_degrees: slant.to_degrees().into(),
+            aside_degrees: corners.and_then(pose::aside_degrees),
+            color_percent: color::color_percent(source, eye.iris),
+            pattern_db: pattern::pattern_db(pyramid, eye, mask),
+            utility: 0.0,
+        };
+        Self { utility: utility::utility(&measured, &texture::Texture::new(pyramid, eye, mask), eye), ..measured }
     }
 }
 

@@ -1,10 +1,11 @@
-//! How the eye is turned, and which eye it is.
+//! How the eye is turned.
 
-use std::ops::RangeInclusive;
+use crate::segment::{Corner, FINE_RAYS, Opening, Outline, Segmentation};
 
-use crate::pyramid::Pyramid;
-use crate::segment::{FINE_RAYS, Lid, Outline, Segmentation};
-use crate::stats::mean;
+/// From the eyeball's center of rotation to the iris, in iris radii.
+const TURNING_RADIUS: f32 = 1.8;
+/// From one corner of an eye to the other, in iris radii.
+const USUAL_WIDTH: f32 = 4.4;
 
 /// The pupil's ellipse, if enough of its edge shows to trust it.
 fn pupil_ellipse(eye: &Segmentation) -> Option<Outline> {
@@ -32,47 +33,25 @@ pub(super) fn gaze_degrees(eye: &Segmentation) -> Option<f64> {
     shape(eye).map(|shape| f64::from(shape.roundness().acos().to_degrees()))
 }
 
-/// Toward the nose, the pupil sits off center, the lower lid runs down to the tear duct, and the lashes thin out.
-/// A right eye has the nose on the picture's right.
-pub(super) fn rightness(pyramid: &Pyramid, eye: &Segmentation) -> f64 {
-    let pupil_offset = (eye.pupil_circle.x - eye.iris.x) / eye.iris.r;
-    let [left, right] = [-1.6..=-0.9, 0.9..=1.6].map(|span| LashLine::along(pyramid, eye, &eye.lids.upper, span));
-    let lashes = left.zip(right).map_or(0.0, |(left, right)| (right.level / left.level).ln().clamp(-0.5, 0.5));
-    f64::from((15.0 * pupil_offset + 1.5 * eye.lids.lower.tilt + 0.8 * lashes).tanh())
-}
-
-/// The upper lid's lashes are darker and thicker than the lower's.
-pub(super) fn uprightness(pyramid: &Pyramid, eye: &Segmentation) -> Option<f64> {
-    let [upper, lower] = [&eye.lids.upper, &eye.lids.lower].map(|lid| LashLine::along(pyramid, eye, lid, -1.2..=1.2));
-    let (upper, lower) = upper.zip(lower)?;
-    Some(f64::from(((lower.level / upper.level).ln() + 0.5 * (upper.roughness / lower.roughness).ln()).tanh()))
-}
-
-/// The looks of a strip along a lid's margin.
-struct LashLine {
-    /// The mean of the darkest level in each column.
-    level: f32,
-    /// The mean contrast between neighbors across.
-    roughness: f32,
-}
-
-impl LashLine {
-    /// `span` is in iris radii from the center. `None` when most of it is outside the frame.
-    fn along(pyramid: &Pyramid, eye: &Segmentation, lid: &Lid, span: RangeInclusive<f32>) -> Option<Self> {
-        const COLUMNS: usize = 24;
-        /// Keeps ratios of nearly black or nearly smooth strips in bounds.
-        const FLOORS: (f32, f32) = (10.0, 0.003);
-        let (r, plane) = (eye.iris.r, pyramid.level(eye.iris.r / 50.0));
-        let (mut darkest, mut contrasts) = (Vec::new(), Vec::new());
-        for column in 0..COLUMNS {
-            let x = eye.iris.x + r * (span.start() + (span.end() - span.start()) * column as f32 / COLUMNS as f32);
-            let rows = (-5..=5).map(|row| lid.y(x) + 0.04 * r * row as f32);
-            let pairs = rows.map(|y| (plane.at(x, y), plane.at(x + 0.03 * r, y))).filter(|(a, b)| (a + b).is_finite());
-            let pairs: Vec<_> = pairs.collect();
-            darkest.extend(pairs.iter().map(|pair| pair.0).reduce(f32::min));
-            contrasts.extend(pairs.iter().map(|(a, b)| (a - b).abs() / (a + b + FLOORS.0)));
+/// The slant of the line through both corners, or else of the lids, in radians counter-clockwise.
+pub(super) fn slant(opening: &Opening, corners: Option<[Corner; 2]>) -> f32 {
+    match corners {
+        Some([left, right]) if left.in_frame && right.in_frame => {
+            opening.axes.turn - (right.y - left.y).atan2(right.x - left.x)
         }
-        (darkest.len() > COLUMNS / 3)
-            .then(|| Self { level: mean(&darkest) + FLOORS.0, roughness: mean(&contrasts) + FLOORS.1 })
+        _ => opening.slant(),
     }
+}
+
+/// The turn of the eyeball that would carry the iris this far from the middle between the corners.
+pub(super) fn aside_degrees([left, right]: [Corner; 2]) -> Option<f64> {
+    let (near, far) = if -left.x < right.x { (left, right) } else { (right, left) };
+    let (to_near, mut to_far) = (near.x.abs(), far.x.abs());
+    if !near.in_frame || !far.in_frame && to_far < USUAL_WIDTH / 2.0 {
+        return None;
+    } else if !far.in_frame {
+        // A look aside carries the far corner out of the frame.
+        to_far = to_far.max(USUAL_WIDTH - to_near);
+    }
+    Some(f64::from(((to_far - to_near) / 2.0 / TURNING_RADIUS).min(1.0).asin().to_degrees()))
 }

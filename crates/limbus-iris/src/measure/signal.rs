@@ -52,25 +52,36 @@ pub(super) fn sharpness(view: &Plane) -> Option<f64> {
         [[0, 1, 1, 2, 2], [1, 2, 4, 5, 5], [1, 4, 5, 3, 0], [2, 5, 3, -12, -24], [2, 5, 0, -24, -40]];
     const HALF_POWER: f64 = 1_800_000.0;
     let (mut power, mut count) = (0.0, 0u32);
-    let mut folded = vec![0i16; view.width];
-    let mut columns: [Vec<i16>; 5] = std::array::from_fn(|_| vec![0; view.width]);
+    // The kernel is symmetric, so each row is added to its twin first. Sums of whole rows vectorize in every build.
+    let blocks = view.width.div_ceil(4);
+    let mut folded: [Vec<i16>; 5] = std::array::from_fn(|_| vec![0; 4 * blocks + 4]);
+    let mut halves = [(); 2].map(|()| vec![[0i16; 8]; blocks.div_ceil(2)]);
+    // Each block of four columns is the first half of one kernel, and the second half of the one before it.
+    let first = QUARTER.map(|[a, b, c, d, _]| [a, b, c, d, a, b, c, d]);
+    let second = QUARTER.map(|[_, b, c, d, e]| [e, d, c, b, e, d, c, b]);
     for top in (0..view.height.saturating_sub(8)).step_by(4) {
-        // The kernel is symmetric both ways, so five weighted sums down each column serve all nine of its columns.
-        // None exceeds 22,440, so the wrapping operations, which vectorize in every build, never wrap.
-        columns.iter_mut().for_each(|sums| sums.fill(0));
-        for (index, weights) in QUARTER.iter().enumerate() {
+        for (index, folded) in folded.iter_mut().enumerate() {
             let twin = if index < 4 { u8::MAX } else { 0 };
             let pairs = view.row(top + index).iter().zip(view.row(top + 8 - index));
-            folded.iter_mut().zip(pairs).for_each(|(sum, (&a, &b))| *sum = i16::from(a) + i16::from(b & twin));
-            for (sums, &weight) in columns.iter_mut().zip(weights) {
-                sums.iter_mut()
-                    .zip(&folded)
-                    .for_each(|(sum, level)| *sum = sum.wrapping_add(level.wrapping_mul(weight)));
+            folded
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(sum, (&a, &b))| *sum = i16::from(a).wrapping_add(i16::from(b & twin)));
+        }
+        for (sums, weights) in halves.iter_mut().zip([&first, &second]) {
+            sums.fill([0; 8]);
+            for (folded, weights) in folded.iter().zip(weights) {
+                // No sum exceeds 22,440, so nothing wraps.
+                for (sums, levels) in sums.iter_mut().zip(folded.as_chunks::<8>().0) {
+                    *sums =
+                        std::array::from_fn(|lane| sums[lane].wrapping_add(levels[lane].wrapping_mul(weights[lane])));
+                }
             }
         }
-        for left in (0..view.width.saturating_sub(8)).step_by(4) {
-            let response: i32 = (0..9).map(|x| i32::from(columns[x.min(8 - x)][left + x])).sum();
-            power += f64::from(response).powi(2);
+        let [first, second] = halves.each_ref().map(|sums| sums.as_flattened().as_chunks::<4>().0);
+        let total = |block: &[i16; 4]| block.iter().map(|&sum| i32::from(sum)).sum::<i32>();
+        for (around, second) in first.windows(3).zip(&second[1..]).take(view.width.saturating_sub(8).div_ceil(4)) {
+            power += f64::from(total(&around[0]) + total(second) + i32::from(around[2][0])).powi(2);
             count += 1;
         }
     }

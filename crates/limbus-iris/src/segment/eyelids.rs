@@ -1,11 +1,12 @@
 //! The margins of the eyelids, as parabolas.
 
-use limbus_imaging::Point;
+use std::ops::Range;
 
+use super::opening::{Arch, Axes, Opening};
 use super::outline::Outline;
 use super::pupil::Pupil;
 use crate::pyramid::Pyramid;
-use crate::stats::{peak, quantile, vertex, vote};
+use crate::stats::{peak, quantile, quantile_of, vertex, vote};
 
 /// Rows of the working grid in one iris radius. Columns are twice as far apart.
 const PER_RADIUS: f32 = 32.0;
@@ -19,48 +20,37 @@ const HEIGHTS: usize = 48;
 const LOWEST: f32 = -3.0;
 /// Rows of nothing around a column, for curves that leave the grid.
 const PAD: usize = 16;
+/// An edge spreads over this many rows, so one that is further in is another edge.
+const EDGE_ROWS: usize = 4;
+/// Hanging lashes darken the eye well below their lid. The margin is where the darkening has fallen to this share of
+/// its peak, less the rows by which the edge filter reaches ahead. It is looked for this many rows out.
+const DARKENING_ENDS: f32 = 0.4;
+const FILTER_REACH: f32 = 1.5;
+const LASH_ROWS: usize = 12;
+/// Lashes darker than this share of the sclera leave nothing to see between them.
+const SOLID_LASHES: f32 = 0.6;
 
-/// `y = height + tilt x + bend x²`, in pixels from the iris's center.
-#[derive(Clone, Copy)]
-pub(crate) struct Lid {
-    center: (f32, f32),
-    pub(crate) height: f32,
-    pub(crate) tilt: f32,
-    bend: f32,
+/// What tells one lid's margin from its lashes, its fold and the iris's own texture.
+struct Looks {
+    /// -1 for the upper lid and 1 for the lower.
+    outward: f32,
+    usual_bend: f32,
+    /// What an edge counts that brightens toward the lid, and one that darkens.
+    over_iris: (f32, f32),
+    beside: (f32, f32),
+    cover_weight: f32,
 }
 
-impl Lid {
-    pub(crate) fn y(&self, x: f32) -> f32 {
-        let x = x - self.center.0;
-        self.center.1 + self.height + x * (self.tilt + x * self.bend)
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Eyelids {
-    pub(crate) upper: Lid,
-    pub(crate) lower: Lid,
-}
-
-impl Eyelids {
-    /// The distance to the nearer lid, up or down. Negative under a lid.
-    pub(crate) fn clearance(&self, x: f32, y: f32) -> f32 {
-        (y - self.upper.y(x)).min(self.lower.y(x) - y)
-    }
-
-    pub(crate) fn moved(mut self, x: f32, y: f32) -> Self {
-        for lid in [&mut self.upper, &mut self.lower] {
-            lid.center = (lid.center.0 + x, lid.center.1 + y);
-        }
-        self
-    }
-
-    /// Points along a lid, as far as it was looked for and has not met the other.
-    pub(crate) fn trace(&self, lid: &Lid, radius: f32) -> Vec<Point> {
-        let columns = (-14..=14).map(|step| lid.center.0 + step as f32 * radius / 10.0);
-        columns.filter(|&x| self.upper.y(x) <= self.lower.y(x)).map(|x| Point::new(x.into(), lid.y(x).into())).collect()
-    }
-}
+/// The sclera ends in dark lashes. What brightens beside the iris is mostly the skin above them.
+const UPPER: Looks =
+    Looks { outward: -1.0, usual_bend: 0.22, over_iris: (1.0, 0.7), beside: (0.5, 0.8), cover_weight: 0.06 };
+/// Above a dark iris the strongest edge is where solid lashes end. The margin is the fainter one where they begin.
+const UNDER_SOLID_LASHES: Looks = Looks { over_iris: (0.0, 1.0), beside: (0.0, 0.8), ..UPPER };
+/// The lower lid's rim faces the light, and is seldom darker than the iris.
+const LOWER: Looks =
+    Looks { outward: 1.0, usual_bend: 0.14, over_iris: (1.0, 0.5), beside: (0.8, 0.8), cover_weight: 0.04 };
+/// The margin is the first edge on the way out, so a curve loses this share of the best edge that it leaves inside.
+const PASSED_EDGE_COST: f32 = 0.4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Zone {
@@ -89,12 +79,12 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(pyramid: &Pyramid, pupil: &Pupil, iris: Outline) -> Self {
+    fn new(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, axes: &Axes) -> Self {
         let unit = iris.r / PER_RADIUS;
         let plane = pyramid.level(1.2 * unit);
         let cell = |column: usize, row: usize| {
-            let x = iris.x + 2.0 * unit * (column as f32 - HALF_COLUMNS as f32);
-            let y = iris.y + unit * (row as f32 - HALF_ROWS as f32);
+            let (across, down) = (2.0 * (column as f32 - HALF_COLUMNS as f32), row as f32 - HALF_ROWS as f32);
+            let (x, y) = axes.in_frame(across / PER_RADIUS, down / PER_RADIUS);
             let (inner, outer) = (pupil.outline.offset(x, y).0, -iris.offset(x, y).0);
             let zone = match (inner / unit, outer / unit) {
                 (..-2.5, _) => Zone::Pupil,
@@ -154,30 +144,47 @@ fn evidence(grid: &Grid, column: &[Cell; ROWS], pupil: &Pupil, outward: f32) -> 
     evidence
 }
 
-/// `outward` is -1 for the upper lid and 1 for the lower.
-fn best_lid(grid: &Grid, pupil: &Pupil, iris: Outline, outward: f32) -> Lid {
-    let columns: Vec<_> = grid.columns.iter().map(|column| evidence(grid, column, pupil, outward)).collect();
-    let (usual_bend, cover_weight) = if outward < 0.0 { (0.22, 0.06) } else { (0.14, 0.04) };
-    let scores = |tilt: f32, bend: f32| {
-        let mut sums = [[0.0f32; HEIGHTS]; 4];
-        for (index, column) in columns.iter().enumerate() {
-            let x = 2.0 * (index as f32 - HALF_COLUMNS as f32);
-            let first = (PAD + HALF_ROWS) as f32 + LOWEST + x * (tilt - bend * x / PER_RADIUS);
-            let first = ((first + 0.5) as usize).min(ROWS + 2 * PAD - HEIGHTS);
-            for (sum, terms) in
-                [(0, &column.over_iris), (1, &column.covered), (2 + usize::from(x > 0.0), &column.beside)]
-            {
-                sums[sum].iter_mut().zip(&terms[first..][..HEIGHTS]).for_each(|(sum, term)| *sum += term);
-            }
+/// How many rows further out a curve is in a column than in the middle.
+fn rise_at(column: usize, tilt: f32, bend: f32) -> f32 {
+    let x = 2.0 * (column as f32 - HALF_COLUMNS as f32);
+    x * (tilt - bend * x / PER_RADIUS)
+}
+
+/// For each height of a curve, the sums along it: over the iris, covered, beside on the left, and beside on the right.
+fn sums_along(columns: &[Evidence], tilt: f32, bend: f32) -> [[f32; HEIGHTS]; 4] {
+    let mut sums = [[0.0; HEIGHTS]; 4];
+    for (index, column) in columns.iter().enumerate() {
+        let first = (PAD + HALF_ROWS) as f32 + LOWEST + rise_at(index, tilt, bend);
+        let first = ((first + 0.5) as usize).min(ROWS + 2 * PAD - HEIGHTS);
+        for (sum, terms) in
+            [(0, &column.over_iris), (1, &column.covered), (2 + usize::from(index > HALF_COLUMNS), &column.beside)]
+        {
+            sums[sum].iter_mut().zip(&terms[first..][..HEIGHTS]).for_each(|(sum, term)| *sum += term);
         }
+    }
+    sums
+}
+
+/// The lid and its score, among the heights up to `highest`.
+fn best_lid(grid: &Grid, pupil: &Pupil, looks: &Looks, highest: usize) -> (Arch, f32) {
+    let &Looks { outward, usual_bend, .. } = looks;
+    let columns: Vec<_> = grid.columns.iter().map(|column| evidence(grid, column, pupil, outward)).collect();
+    let scores = |tilt: f32, bend: f32| {
+        let [over_iris, covered, left, right] = sums_along(&columns, tilt, bend);
+        // A lid may be darker or brighter than the eye, so long as it is the same all along.
+        let worth = |rise: f32, (brighter, darker): (f32, f32)| (brighter * rise).max(-darker * rise);
+        let edges: [f32; HEIGHTS] = std::array::from_fn(|at| {
+            worth(over_iris[at], looks.over_iris) + worth(left[at], looks.beside) + worth(right[at], looks.beside)
+        });
         let odd = 12.0 * tilt * tilt + 80.0 * (bend - usual_bend).powi(2);
+        let mut passed = 0.0f32;
         std::array::from_fn::<_, HEIGHTS, _>(|at| {
-            // A lid may be darker or brighter than the eye, so long as it is the same all along.
-            sums[0][at].abs() + cover_weight * sums[1][at] + 0.8 * (sums[2][at].abs() + sums[3][at].abs()) - odd
+            passed = at.checked_sub(EDGE_ROWS).map_or(0.0, |inside| passed.max(edges[inside]));
+            edges[at] + looks.cover_weight * covered[at] - PASSED_EDGE_COST * passed - odd
         })
     };
     let best_of = |shapes: &mut dyn Iterator<Item = (f32, f32)>| {
-        let tried = shapes.map(|(tilt, bend)| (peak(scores(tilt, bend)).1, tilt, bend));
+        let tried = shapes.map(|(tilt, bend)| (peak(scores(tilt, bend).into_iter().take(highest + 1)).1, tilt, bend));
         tried.max_by(|a, b| a.0.total_cmp(&b.0)).map_or((0.0, usual_bend), |(_, tilt, bend)| (tilt, bend))
     };
     let (tilt, bend) =
@@ -186,14 +193,49 @@ fn best_lid(grid: &Grid, pupil: &Pupil, iris: Outline, outward: f32) -> Lid {
     let (tilt, bend) = best_of(&mut near.into_iter().flat_map(|t| near.map(|b| (tilt + t, bend + b))));
 
     let scores = scores(tilt, bend);
-    let (at, top) = peak(scores);
-    let between = vertex(scores[at.saturating_sub(1)], top, scores[(at + 1).min(HEIGHTS - 1)]);
-    let height = (LOWEST + at as f32 + between) / PER_RADIUS * iris.r;
-
-    Lid { center: (iris.x, iris.y), height: outward * height, tilt: outward * tilt, bend: -outward * bend / iris.r }
+    let (at, top) = peak(scores.into_iter().take(highest + 1));
+    let mut row = at as f32 + vertex(scores[at.saturating_sub(1)], top, scores[(at + 1).min(HEIGHTS - 1)]);
+    if outward < 0.0 {
+        let [over_iris, _, left, right] = sums_along(&columns, tilt, bend);
+        let darkening = std::array::from_fn(|at| -(over_iris[at] + left[at] + right[at]));
+        let around = at.saturating_sub(LASH_ROWS)..HEIGHTS.min(at + EDGE_ROWS);
+        if looks.over_iris.0 > 0.0 && over_iris[at] > 0.0 && solid_lashes(grid, tilt, bend, around) {
+            return (best_lid(grid, pupil, &UNDER_SOLID_LASHES, at).0, top);
+        }
+        row = lash_roots(&darkening, at).map_or(row, |roots| roots.max(row));
+    }
+    (Arch { height: outward * (LOWEST + row) / PER_RADIUS, tilt: outward * tilt, bend: -outward * bend }, top)
 }
 
-pub(super) fn find(pyramid: &Pyramid, pupil: &Pupil, iris: Outline) -> Eyelids {
-    let grid = Grid::new(pyramid, pupil, iris);
-    Eyelids { upper: best_lid(&grid, pupil, iris, -1.0), lower: best_lid(&grid, pupil, iris, 1.0) }
+/// Whether the upper lid's curve, on its way out through these heights, passes from the sclera into a far darker band.
+fn solid_lashes(grid: &Grid, tilt: f32, bend: f32, heights: Range<usize>) -> bool {
+    let beside_iris = |at: usize| {
+        let cells = grid.columns.iter().enumerate().filter_map(|(index, column)| {
+            let row = HALF_ROWS as f32 - LOWEST - at as f32 - rise_at(index, tilt, bend);
+            column.get((row + 0.5) as usize).filter(|cell| cell.zone == Zone::Outside)
+        });
+        quantile_of(cells.map(|cell| cell.level), 0.5)
+    };
+    let mut sclera = 0.0f32;
+    heights.filter_map(beside_iris).any(|level| {
+        sclera = sclera.max(level);
+        level < SOLID_LASHES * sclera
+    })
+}
+
+/// Where the darkening ends that is under way at the height `from`.
+fn lash_roots(darkening: &[f32; HEIGHTS], from: usize) -> Option<f32> {
+    let darkening = |at: usize| darkening[at];
+    let ended = Some(DARKENING_ENDS * darkening(from)).filter(|&level| level > 0.0)?;
+    let past = (from + 1..HEIGHTS.min(from + LASH_ROWS)).find(|&at| darkening(at) < ended)?;
+    Some(past as f32 - (ended - darkening(past)) / (darkening(past - 1) - darkening(past)) - FILTER_REACH)
+}
+
+/// The lids on axes that are turned by `turn`, and their score.
+pub(super) fn along(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, turn: f32) -> (Opening, f32) {
+    let axes = Axes::new(iris, turn);
+    let grid = Grid::new(pyramid, pupil, iris, &axes);
+    let [(upper, upper_score), (lower, lower_score)] =
+        [UPPER, LOWER].map(|looks| best_lid(&grid, pupil, &looks, HEIGHTS - 1));
+    (Opening { axes, upper, lower }, upper_score + lower_score)
 }

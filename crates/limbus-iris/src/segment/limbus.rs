@@ -1,6 +1,6 @@
 //! The boundary between iris and sclera.
 
-use super::eyelids::Eyelids;
+use super::opening::Eyelids;
 use super::outline::{EdgePoint, Outline, Prior};
 use super::pupil::Pupil;
 use crate::pyramid::{Pyramid, directions};

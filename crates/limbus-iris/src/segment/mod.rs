@@ -1,12 +1,16 @@
 //! Finds pupils, irises and eyelids.
 
+mod corners;
 mod eyelids;
 mod limbus;
+mod opening;
 mod outline;
 mod pupil;
+mod roll;
 mod search;
 
-pub(crate) use eyelids::{Eyelids, Lid};
+pub(crate) use corners::{Corner, corners};
+pub(crate) use opening::{Arch, Axes, Eyelids, Opening};
 pub(crate) use outline::Outline;
 pub(crate) use pupil::{Crossing, FINE_RAYS, Pupil};
 
@@ -29,6 +33,7 @@ pub(crate) struct Segmentation {
     pub(crate) crossings: Vec<Crossing>,
     pub(crate) iris: Outline,
     pub(crate) iris_ellipse: Option<Outline>,
+    pub(crate) opening: Opening,
     pub(crate) lids: Eyelids,
     pub(crate) confidence: f32,
 }
@@ -40,7 +45,7 @@ fn segment(pyramid: &Pyramid, rough: Pupil) -> Option<Segmentation> {
     if confidence < LEAST_CONFIDENCE || circle.r < SMALLEST_IRIS {
         return None;
     }
-    let lids = eyelids::find(pyramid, &rough, circle);
+    let (opening, lids) = roll::find_lids(pyramid, &rough, circle);
     let limbus = limbus::refine(pyramid, &rough, circle, &lids);
     let iris = limbus.circle;
     let edge = pupil::refine(pyramid, rough, iris.r, &lids);
@@ -53,7 +58,7 @@ fn segment(pyramid: &Pyramid, rough: Pupil) -> Option<Segmentation> {
     let nested = iris.center_distance(pupil_circle.x, pupil_circle.y) + pupil_circle.r < 0.97 * iris.r;
     let sound = nested && pupil_circle.r > 0.1 * iris.r && confidence >= LEAST_CONFIDENCE;
     let (crossings, iris_ellipse) = (edge.crossings, limbus.ellipse);
-    sound.then_some(Segmentation { pupil, pupil_circle, crossings, iris, iris_ellipse, lids, confidence })
+    sound.then_some(Segmentation { pupil, pupil_circle, crossings, iris, iris_ellipse, opening, lids, confidence })
 }
 
 /// 0 to 1: an iris is evenly gray, and brighter than its pupil all the way out. A ring of highlights fences off a

@@ -1,6 +1,6 @@
 //! The pupil's boundary: first roughly, to tell pupils from other dark spots, then to a fraction of a pixel.
 
-use super::eyelids::Eyelids;
+use super::opening::Eyelids;
 use super::outline::{EdgePoint, Outline, Prior};
 use crate::pyramid::{Pyramid, directions};
 use crate::stats::{mean, peak, quantile_of, ramp, vertex};

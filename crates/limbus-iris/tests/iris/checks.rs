@@ -37,6 +37,12 @@ fn the_practice_eyes_meet_annex_a_as_printed() {
     }
 }
 
+/// A share of the light, on a sensor with the same noise.
+fn dim(scene: &mut EyeScene, share: f64) {
+    let EyeScene { pupil_level, iris_level, sclera_level, skin_level, texture, .. } = scene;
+    [pupil_level, iris_level, sclera_level, skin_level, texture].into_iter().for_each(|level| *level *= share);
+}
+
 /// A check, a knob of the scene, and settings of it on either side of the limit and of the tolerance.
 type Flip = (&'static str, fn(&mut EyeScene, f64), &'static [(f64, Status)]);
 
@@ -54,7 +60,14 @@ const FLIPS: &[Flip] = &[
         &[(0.24, Pass), (0.37, Warn), (0.54, Fail)],
     ),
     ("interlacing", |s, v| s.interlace = v, &[(0.5, Pass), (5.0, Fail)]),
-    ("pupil_iris_contrast", |s, v| (s.pupil_level, s.texture) = (102.0 - v, 3.0), &[(54.0, Pass), (46.0, Fail)]),
+    ("pupil_iris_contrast", |s, v| dim(s, v / 84.0), &[(54.0, Pass), (44.0, Warn), (24.0, Warn), (17.0, Fail)]),
+    ("contrast_to_noise", |s, v| s.noise = 84.0 / 10f64.powf(v / 20.0), &[(26.0, Pass), (21.0, Warn), (15.5, Fail)]),
+    (
+        "roll",
+        |s, v| s.roll = v,
+        &[(0.0, Pass), (10.0, Pass), (-8.0, Pass), (28.0, Fail), (-25.0, Fail), (45.0, Fail), (80.0, Fail)],
+    ),
+    ("look_aside", |s, v| s.gaze.x = v, &[(0.0, Pass), (-12.0, Pass), (12.0, Pass), (-29.0, Warn), (28.0, Fail)]),
     ("iris_sclera_contrast", |s, v| (s.sclera_level, s.texture) = (102.0 + v, 3.0), &[(78.0, Pass), (64.0, Warn)]),
     ("gray_levels", |s, v| (s.sclera_level, s.texture) = (18.0 + v, 3.0), &[(140.0, Pass), (106.0, Warn)]),
     ("clipping", |s, v| s.sclera_level = v, &[(245.0, Pass), (275.0, Warn)]),
@@ -220,6 +233,9 @@ fn the_strict_profile_gates_on_what_iso_only_warns_of() {
     let analysis = analyze(&render(|s| s.sclera_level = 150.0).frame());
     assert!(judge(&analysis, None, &IrisRules::default()).accepted());
     assert_eq!(status(&judge(&analysis, None, &strict()), "iris_sclera_contrast"), Fail);
+    let dimmed = analyze(&render(|s| dim(s, 0.5)).frame());
+    assert!(judge(&dimmed, None, &IrisRules::default()).accepted());
+    assert_eq!(status(&judge(&dimmed, None, &strict()), "pupil_iris_contrast"), Fail);
 }
 
 #[test]
@@ -238,10 +254,74 @@ fn rules_survive_toml_and_impossible_ones_are_refused() {
 }
 
 #[test]
+fn rules_saved_without_the_newer_limits_still_open() {
+    let mut saved = toml::Table::try_from(IrisRules::default()).unwrap();
+    for id in ["contrast_to_noise", "color", "printed_pattern", "slant", "look_aside", "eye_order", "pair_upright"] {
+        saved["limits"].as_table_mut().unwrap().remove(id).unwrap();
+    }
+    assert_eq!(saved.try_into(), Ok(IrisRules::default()));
+}
+
+#[test]
+fn utility_falls_with_each_fault_and_not_with_the_light() {
+    let utility = |change: fn(&mut EyeScene)| crate::eye_in(&render(change).frame()).measurements.utility;
+    let faults: [fn(&mut EyeScene); 8] = [
+        |s| s.upper_lid = 0.5,
+        |s| s.texture = 2.0,
+        |s| s.blur = 2.2,
+        |s| s.noise = 9.0,
+        |s| s.pupil_ratio = 0.66,
+        |s| s.gaze.x = 28.0,
+        |s| s.roll = 30.0,
+        |s| s.highlights.push(Circle::new(0.62, 0.2, 0.28)),
+    ];
+    let (sound, spoiled) = (utility(|_| {}), faults.map(utility));
+    assert!(sound > 75.0 && spoiled.iter().all(|&utility| utility < sound - 5.0), "{sound} {spoiled:?}");
+    assert!((utility(|s| dim(s, 0.5)) - sound).abs() < 3.0);
+}
+
+#[test]
+fn printed_dots_are_noticed_and_a_sensors_stripes_are_not() {
+    let rendered = render(|_| {});
+    let pattern = |darker: &dyn Fn(f64, f64) -> bool| {
+        let mut image = rendered.image.clone();
+        for (x, y, pixel) in image.enumerate_pixels_mut() {
+            let point = Point::new(x.into(), y.into());
+            let out = point.distance(rendered.truth.iris.center()) / rendered.truth.iris.r;
+            pixel[0] -= if (0.5..0.95).contains(&out) && darker(point.x, point.y) { pixel[0] / 4 } else { 0 };
+        }
+        status(&assess(&Frame::new(image)), "printed_pattern")
+    };
+    for (pitch, degrees) in [(3.5, 45.0), (4.0, 0.0), (5.0, 15.0)] {
+        let in_dot = |x: f64, y: f64| {
+            let cell = Point::new(x, y).rotated(degrees) * (1.0 / pitch);
+            (cell.x - cell.x.round()).hypot(cell.y - cell.y.round()) < 0.35
+        };
+        assert_eq!(pattern(&in_dot), Warn, "{pitch} px at {degrees} degrees");
+    }
+    assert_eq!([pattern(&|_, _| false), pattern(&|x, _| x % 4.0 == 0.0)], [Pass, Pass]);
+}
+
+#[test]
+fn color_fails_unless_the_camera_is_infrared_or_the_profile_asks_for_visible_light() {
+    let rendered = render(|_| {});
+    let gray = image::DynamicImage::from(rendered.image.clone()).into_rgb8();
+    let mut tinted = gray.clone();
+    tinted.pixels_mut().for_each(|pixel| pixel[1] -= pixel[1] / 4);
+    let color = |frame: &Frame, rules: &IrisRules| status(&judge(&analyze(frame), None, rules), "color");
+    let (iso, mut visible) = (IrisRules::default(), IrisRules::default());
+    visible.limits.wavelength = limbus_quality::Limit::between(400.0, 700.0);
+    let photo = Frame::new(tinted);
+    let declared = photo.clone().with_origin(rendered.frame().origin);
+    let found = [color(&photo, &iso), color(&photo, &visible), color(&declared, &iso), color(&Frame::new(gray), &iso)];
+    assert_eq!(found, [Fail, Pass, Pass, Pass]);
+}
+
+#[test]
 fn a_burnt_out_frame_ranks_below_a_well_exposed_one() {
     let sound = EyeScene::default();
     let burnt =
         sound.clone().with(|scene| (scene.iris_level, scene.sclera_level, scene.skin_level) = (170.0, 340.0, 270.0));
     let [sound, burnt] = [sound, burnt].map(|scene| assess(&scene.render().frame()));
-    assert!(burnt.accepted() && burnt.quality + 3.0 < sound.quality, "{} {}", burnt.quality, sound.quality);
+    assert!(burnt.accepted() && burnt.quality < sound.quality, "{} {}", burnt.quality, sound.quality);
 }

@@ -184,3 +184,16 @@ fn dark_lashes_just_above_the_pupil_are_not_taken_for_part_of_it() {
         assert!((eye.measurements.shape_aspect.unwrap() - aspect).abs() < 0.03);
     }
 }
+
+#[test]
+fn the_upper_lid_lies_on_its_margin_under_thick_lashes() {
+    for (seed, upper_lid) in (1..).zip([0.55, 0.65, 0.75, 0.85]) {
+        let rendered = render(|s| {
+            (s.width, s.height, s.iris_radius, s.blur, s.iris_level) = (320, 240, 52.0, 0.9, 70.0);
+            (s.seed, s.upper_lid, s.lashes) = (seed, upper_lid, 400);
+        });
+        let (lid, iris) = (eye_in(&rendered.frame()).upper_eyelid(), rendered.truth.iris);
+        let height = (iris.y - lid.iter().map(|point| point.y).fold(f64::MAX, f64::min)) / iris.r;
+        assert!((height - upper_lid).abs() < 0.08, "{height} for {upper_lid}");
+    }
+}

@@ -23,3 +23,10 @@ fn one_eye_is_known_again_and_others_are_not() {
         assert!(!enrolled.is_same_eye(&other, &rules), "{:?}", enrolled.distance(&other));
     }
 }
+
+#[test]
+fn a_mirrored_signature_is_that_of_the_mirror_image() {
+    let mirror = limbus_imaging::Frame::new(image::imageops::flip_horizontal(&render(|_| {}).image));
+    let (plain, mirror) = (signature(1, |_| {}), Signature::new(&mirror, &eye_in(&mirror)));
+    assert!(plain.mirrored().distance(&mirror).unwrap() < 0.05 && plain.distance(&mirror).unwrap() > 0.35);
+}
