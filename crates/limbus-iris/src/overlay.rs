@@ -1,6 +1,8 @@
 //! Draws an analysis over its frame.
 
-use image::{Pixel, Rgb, RgbImage};
+use image::{Rgb, RgbImage};
+use imageproc::drawing::draw_antialiased_line_segment_mut;
+use imageproc::pixelops::interpolate;
 use limbus_imaging::{Circle, Frame, Point};
 
 use crate::{IrisAnalysis, Region};
@@ -11,6 +13,8 @@ const PUPIL: Rgb<u8> = Rgb([86, 180, 255]);
 const EYELID: Rgb<u8> = Rgb([255, 170, 0]);
 const EYELASH: Rgb<u8> = Rgb([230, 90, 200]);
 const HIGHLIGHT: Rgb<u8> = Rgb([255, 60, 0]);
+/// Lines gain a pixel of width for this many pixels of the iris's radius.
+const RADIUS_PER_PEN: f64 = 80.0;
 
 /// The frame with its circles and eyelids drawn in, and the hidden parts of each iris tinted.
 pub fn overlay(frame: &Frame, analysis: &IrisAnalysis) -> RgbImage {
@@ -23,23 +27,23 @@ pub fn overlay(frame: &Frame, analysis: &IrisAnalysis) -> RgbImage {
                 Region::Highlight => (HIGHLIGHT, 0.6),
                 _ => continue,
             };
-            tint(&mut image[(x, y)], color, strength);
+            image[(x, y)] = interpolate(color, image[(x, y)], strength);
         }
-        let pen = (eye.iris.r / 120.0).max(0.9);
+        let pen = (eye.iris.r / RADIUS_PER_PEN).ceil() as i32;
         for (path, color) in [
             (eye.upper_eyelid(), EYELID),
             (eye.lower_eyelid(), EYELID),
             (ring(eye.iris), IRIS),
             (ring(eye.pupil), PUPIL),
         ] {
-            path.windows(2).for_each(|ends| line(&mut image, ends[0], ends[1], pen, color));
+            draw_path(&mut image, &path, pen, color);
         }
     }
     image
 }
 
 fn ring(circle: Circle) -> Vec<Point> {
-    (0..=120).map(|step| circle.center() + Point::new(circle.r, 0.0).rotated(3.0 * f64::from(step))).collect()
+    (0..=60).map(|step| circle.center() + Point::new(circle.r, 0.0).rotated(6.0 * f64::from(step))).collect()
 }
 
 fn pixels_near(image: &RgbImage, center: Point, reach: f64) -> impl Iterator<Item = (u32, u32)> + use<> {
@@ -48,17 +52,13 @@ fn pixels_near(image: &RgbImage, center: Point, reach: f64) -> impl Iterator<Ite
     span(center.y, image.height()).flat_map(move |y| columns.clone().map(move |x| (x, y)))
 }
 
-fn line(image: &mut RgbImage, from: Point, to: Point, pen: f64, color: Rgb<u8>) {
-    let run = to - from;
-    for (x, y) in pixels_near(image, from.midpoint(to), run.length() / 2.0 + pen + 1.0) {
-        let offset = Point::new(x.into(), y.into()) - from;
-        let distance = offset.distance(run * (offset.dot(run) / run.dot(run)).clamp(0.0, 1.0));
-        if distance < pen + 0.5 {
-            tint(&mut image[(x, y)], color, (pen + 0.5 - distance).min(1.0));
+/// The library's lines are one pixel wide, so a wider pen draws several side by side.
+fn draw_path(image: &mut RgbImage, path: &[Point], pen: i32, color: Rgb<u8>) {
+    let offsets = || (0..pen).map(|step| f64::from(step) - f64::from(pen - 1) / 2.0);
+    for (across, down) in offsets().flat_map(|down| offsets().map(move |across| (across, down))) {
+        let pixel = |point: Point| ((point.x + across).round() as i32, (point.y + down).round() as i32);
+        for ends in path.windows(2) {
+            draw_antialiased_line_segment_mut(image, pixel(ends[0]), pixel(ends[1]), color, interpolate);
         }
     }
-}
-
-fn tint(pixel: &mut Rgb<u8>, color: Rgb<u8>, strength: f64) {
-    pixel.apply2(&color, |old, new| (f64::from(old) + strength * (f64::from(new) - f64::from(old))).round() as u8);
 }
