@@ -28,7 +28,7 @@ const DARKENING_ENDS: f32 = 0.4;
 const FILTER_REACH: f32 = 1.5;
 const LASH_ROWS: usize = 12;
 /// Lashes darker than this share of the sclera leave nothing to see between them.
-const SOLID_LASHES: f32 = 0.6;
+const SOLID_LASHES: f32 = 0.47;
 
 /// What tells one lid's margin from its lashes, its fold and the iris's own texture.
 struct Looks {
