@@ -3,6 +3,7 @@
 mod browser;
 mod client;
 mod description;
+mod eyes;
 
 use std::fs;
 use std::io::{BufRead, Read};

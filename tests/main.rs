@@ -5,6 +5,7 @@ mod calibrate;
 mod check;
 mod devices;
 mod enroll;
+mod eyes;
 mod pack;
 mod print;
 mod profiles;

@@ -9,7 +9,7 @@
  * @property {string | null} step
  * @property {Step[]} steps
  * @property {{ detail: string } | null} trouble
- * @property {{ check: { advice: string | null } }[]} kept_failing
+ * @property {{ check: { id: string, advice: string | null } }[]} kept_failing
  * @property {string | null} error
  * @property {{ store_id: string } | null} result
  * @property {string} events_url
@@ -72,7 +72,10 @@ function show(now) {
   }
   const taken = now.steps.filter(({ capture }) => capture && !now.step);
   element("pictures").replaceChildren(...taken.map((step) => figure(now.id, step)));
-  element("again").onclick = () => call("POST", `/${now.id}/retake`, { step: now.step });
+  // A pair that fails together may be the fault of the eye that was taken first.
+  const asPair = ["eye_order", "same_side", "pair_upright"].includes(now.kept_failing[0]?.check.id);
+  const otherEye = now.step === "left_eye" ? "right_eye" : "left_eye";
+  element("again").onclick = () => call("POST", `/${now.id}/retake`, { step: asPair ? otherEye : now.step });
   element("confirm").onclick = () => call("POST", `/${now.id}/confirm`);
   element("cancel").onclick = () => call("DELETE", `/${now.id}`);
 }

@@ -55,6 +55,10 @@ pub(crate) async fn retake(State(desk): Shared, Path(id): Path<String>, Fields(b
     Ok(Json(desk.command(&id, |station| station.retake(body.step))?.whole()))
 }
 
+pub(crate) async fn swap_eyes(State(desk): Shared, Path(id): Path<String>) -> Answer {
+    Ok(Json(desk.command(&id, Station::swap_eyes)?.whole()))
+}
+
 pub(crate) async fn except(State(desk): Shared, Path(id): Path<String>, Fields(body): Fields<Reason>) -> Answer {
     Ok(Json(desk.command(&id, |station| station.except(body.step, &body.reason))?.whole()))
 }

@@ -36,7 +36,8 @@ impl Capture {
             Timestamp::now().checked_sub(judged.frame.received.elapsed()).unwrap_or_else(|_| Timestamp::now());
         let (picture, assessment, face) = match judged.face_judgment() {
             None => (
-                judged.one_eye().map_or_else(|| judged.frame.image.clone(), |(frame, _)| frame.image),
+                (judged.one_eye().map(|(frame, _)| frame.image).or_else(|| judged.missing_eye()))
+                    .unwrap_or_else(|| judged.frame.image.clone()),
                 judged.assessment.clone(),
                 None,
             ),

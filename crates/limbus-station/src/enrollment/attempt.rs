@@ -18,6 +18,10 @@ pub(crate) trait Shot: Clone {
     fn assessment(&self) -> &Assessment;
     /// Whether a face or an iris was found at all.
     fn shows_subject(&self) -> bool;
+    /// How well an iris will match. Where it is known, it chooses the frame.
+    fn utility(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// A check that kept a step from being captured.
@@ -237,7 +241,8 @@ fn keep_better<S: Shot>(best: &mut Option<S>, shot: &S) {
         let assessment = shot.assessment();
         // A warning costs one point, which decides between frames of about the same quality.
         let warnings = assessment.checks.iter().filter(|check| check.status == Status::Warn).count();
-        (shot.shows_subject(), -(assessment.failures().count() as i64), assessment.quality - warnings as f64)
+        let score = shot.utility().unwrap_or(assessment.quality - warnings as f64);
+        (shot.shows_subject(), -(assessment.failures().count() as i64), score)
     };
     if best.as_ref().is_none_or(|best| merit(shot) > merit(best)) {
         *best = Some(shot.clone());

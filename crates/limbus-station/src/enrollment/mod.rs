@@ -69,6 +69,13 @@ impl<S: Shot, C: Shot> Enrollment<S, C> {
         *self.outcome_mut(step) = Outcome::Captured { capture, override_reason: None };
     }
 
+    /// Drops a step's picture, if it has one.
+    pub(crate) fn discard(&mut self, step: Step) {
+        if self.capture(step).is_some() {
+            *self.outcome_mut(step) = Outcome::Pending;
+        }
+    }
+
     /// Tries a step now. What it had captured stays until a new picture replaces it.
     pub(crate) fn retake(&mut self, step: Step) {
         self.outcome_mut(step);

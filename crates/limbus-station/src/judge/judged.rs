@@ -11,6 +11,7 @@ use limbus_quality::Assessment;
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
+use super::pair::Beside;
 use crate::enrollment::Shot;
 use crate::{Hints, JudgeOptions, Marks, PositioningFrame, Profile};
 
@@ -42,6 +43,7 @@ pub struct Judged {
     /// What the clerk should be asked to confirm about a face.
     pub hints: Hints,
     pub judged_at: Instant,
+    pub(crate) beside: Beside,
     detail: Detail,
 }
 
@@ -74,7 +76,7 @@ impl Judged {
         }
         let (assessment, hints) = (judgment.assessment.clone(), judgment.hints);
         let detail = Detail::Face { analysis, judgment, options, tracked };
-        Self { frame, assessment, outline, hints, judged_at: Instant::now(), detail }
+        Self { frame, assessment, outline, hints, judged_at: Instant::now(), beside: Beside::default(), detail }
     }
 
     pub(super) fn of_eye(
@@ -97,6 +99,7 @@ impl Judged {
             outline: outline.unwrap_or_default(),
             hints: Hints::default(),
             judged_at: Instant::now(),
+            beside: Beside::default(),
             detail,
         }
     }
@@ -141,7 +144,17 @@ impl Judged {
         self.signature()?.distance(other.signature()?)
     }
 
-    fn signature(&self) -> Option<&Signature> {
+    /// The part of a view of both eyes where the judged eye should have been, if it was not found.
+    pub(crate) fn missing_eye(&self) -> Option<image::DynamicImage> {
+        let Detail::Eye { analysis, side, .. } = &self.detail else { return None };
+        cutout::missing_eye(&self.frame, analysis, (*side)?)
+    }
+
+    pub(super) fn iris_analysis(&self) -> Option<&IrisAnalysis> {
+        if let Detail::Eye { analysis, .. } = &self.detail { Some(analysis) } else { None }
+    }
+
+    pub(super) fn signature(&self) -> Option<&Signature> {
         let (Detail::Eye { signature, .. }, Some(eye)) = (&self.detail, self.eye()) else { return None };
         Some(signature.get_or_init(|| Signature::new(&self.frame, eye)))
     }
@@ -181,6 +194,7 @@ impl Serialize for Judged {
         json!({
             "verdict": self.assessment.verdict(),
             "quality": self.assessment.score(),
+            "utility": eye.map_or(0.0, |eye| hundredths(eye.measurements.utility)),
             "pupil": eye.map(|eye| circle(eye.pupil)),
             "iris": eye.map(|eye| circle(eye.iris)),
             "confidence": eye.map(|eye| hundredths(eye.confidence)),
@@ -201,5 +215,9 @@ impl Shot for Arc<Judged> {
 
     fn shows_subject(&self) -> bool {
         Judged::shows_subject(self)
+    }
+
+    fn utility(&self) -> Option<f64> {
+        self.eye().map(|eye| eye.measurements.utility)
     }
 }

@@ -1,15 +1,17 @@
 //! Judges one frame under a profile.
 
 mod judged;
+mod pair;
 
 use std::sync::Arc;
 
 use limbus_face::FaceAnalyzer;
 use limbus_imaging::{Frame, Side};
-use limbus_iris::{IrisAnalysis, IrisAnalyzer};
-use limbus_quality::{Advice, Assessment, Limit, Rule};
+use limbus_iris::IrisAnalyzer;
+use limbus_quality::{Assessment, Rule};
 
 pub use self::judged::{Judged, Outline};
+pub(crate) use self::pair::PAIR_CHECKS;
 use crate::{Error, JudgeOptions, Profile, Step};
 
 pub(crate) const SAME_EYE_CHECK: &str = "other_eye";
@@ -20,6 +22,7 @@ const OTHER_EYE: Rule = Rule::new("iris", SAME_EYE_CHECK, "19794-6:2005 6.5.2", 
 pub struct Judge {
     face: Option<FaceAnalyzer>,
     iris: IrisAnalyzer,
+    swaps: pair::SwapHistory,
 }
 
 pub(crate) struct Request<'a> {
@@ -69,7 +72,7 @@ impl Judge {
         Ok(Judged::of_eye(frame, analysis, side, assessment))
     }
 
-    /// One picture of each eye, or one of both. The left eye fails if it is the right one again.
+    /// One picture of each eye, or one of both. The left eye carries the checks of the pair.
     pub fn iris_pair(
         &mut self,
         right: impl Into<Arc<Frame>>,
@@ -93,7 +96,11 @@ impl Judge {
         };
         // A tracked eye is measured on its own frame alone, so it needs no second analysis.
         let analysis = if track { self.iris.track(&frame) } else { self.iris.analyze(&frame) };
-        Ok(judge_eye(frame, analysis, side, request))
+        let mut judged = pair::judge_eye(frame, analysis, side, request.other_eye, request.profile);
+        if let Some(other) = request.other_eye {
+            self.swaps.note(&mut judged, other);
+        }
+        Ok(judged)
     }
 
     /// Drops what tracking remembers of the person.
@@ -106,18 +113,4 @@ impl Judge {
         let analyzer = self.face.take().map_or_else(FaceAnalyzer::new, Ok);
         Ok(self.face.insert(analyzer.map_err(|error| Error::Analysis(error.to_string()))?))
     }
-}
-
-fn judge_eye(frame: Arc<Frame>, analysis: IrisAnalysis, side: Side, request: &Request<'_>) -> Judged {
-    let assessment = limbus_iris::judge(&analysis, Some(side), &request.profile.iris);
-    let mut judged = Judged::of_eye(frame, analysis, Some(side), assessment);
-    if let Some(other) = request.other_eye {
-        let limit = Limit::at_least(request.profile.iris.same_eye_distance);
-        let switch = Advice::new(if side == Side::Right { "guide-switch-to-right" } else { "guide-switch-to-left" });
-        // Right after finding the iris: nothing else is worth mending on the wrong eye.
-        let place = judged.assessment.checks.len().min(1);
-        let check = OTHER_EYE.judge(judged.texture_distance(other), &limit).remedy(switch);
-        judged.assessment.checks.insert(place, check);
-    }
-    judged
 }

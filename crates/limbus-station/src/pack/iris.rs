@@ -67,7 +67,11 @@ fn by_file<'a, 'b>(shots: &'a [Shot<'b>], pattern: &'a str) -> impl Iterator<Ite
 fn in_one_layout<'a>(eyes: &[(Side, &'a Capture)], records: &Records) -> Vec<Shot<'a>> {
     let shot = |&(side, capture): &(Side, &'a Capture)| match capture.judged.one_eye() {
         Some((frame, eye)) => Shot { side, frame, eye: Some(eye), capture },
-        None => Shot { side, frame: Frame::clone(&capture.judged.frame), eye: None, capture },
+        None => {
+            let mut frame = Frame::clone(&capture.judged.frame);
+            frame.image = capture.picture.clone();
+            Shot { side, frame, eye: None, capture }
+        }
     };
     let mut shots: Vec<_> = eyes.iter().map(shot).collect();
     let colorful = |frame: &Frame| frame.is_color() && frame.rgb().pixels().any(|pixel| pixel.0 != [pixel.0[0]; 3]);

@@ -1,5 +1,6 @@
 //! Runs enrollments. A feeder thread takes frames from the sources, and a worker thread judges, develops and saves.
 
+mod eyes;
 mod feeder;
 mod snapshot;
 mod state;
@@ -114,6 +115,7 @@ impl Station {
                 feed: Feed::default(),
                 imports: Vec::new(),
                 marks: Marks::default(),
+                swapping: false,
                 saving: false,
                 error: None,
                 finished: None,

@@ -40,6 +40,8 @@ pub(super) struct Visit {
     pub(super) imports: Vec<(Step, Arc<Frame>)>,
     /// Moved by the clerk on the captured face.
     pub(super) marks: Marks,
+    /// The eyes are still to be exchanged.
+    pub(super) swapping: bool,
     pub(super) saving: bool,
     pub(super) error: Option<String>,
     pub(super) finished: Option<Arc<Finished>>,
@@ -138,7 +140,7 @@ impl Visit {
     }
 
     pub(super) fn busy(&self) -> bool {
-        !self.imports.is_empty() || self.revision().is_some()
+        !self.imports.is_empty() || self.revision().is_some() || self.pairing().is_some()
     }
 
     /// The captured face and its new options, if it was judged under others.

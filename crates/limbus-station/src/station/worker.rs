@@ -7,6 +7,7 @@ use std::time::Instant;
 use limbus_imaging::{Frame, Pace};
 use limbus_store::Store;
 
+use super::eyes::Pairing;
 use super::state::{Arrival, Shared, State, Turn};
 use super::{Ending, StepState};
 use crate::enrollment::Stage;
@@ -28,6 +29,7 @@ enum Job {
     Develop { turn: Turn, shot: Arc<Judged>, by_hand: bool, frames: u32, dropped: u64 },
     Import(Step, Arc<Frame>),
     Revise(Arc<Capture>, JudgeOptions),
+    Pair(Pairing),
     Save { reference: String },
 }
 
@@ -51,7 +53,9 @@ fn find_job(state: &mut State) -> Option<Job> {
     }
     let turn = state.turn();
     let visit = state.visit.as_mut().filter(|visit| visit.finished.is_none())?;
-    if let Some((step, frame)) = visit.imports.first() {
+    if let Some(pairing) = visit.pairing() {
+        return Some(Job::Pair(pairing));
+    } else if let Some((step, frame)) = visit.imports.first() {
         return Some(Job::Import(*step, Arc::clone(frame)));
     } else if let Some((face, options)) = visit.revision() {
         return Some(Job::Revise(Arc::clone(face), options));
@@ -126,6 +130,10 @@ impl Worker<'_> {
             }
             Job::Import(step, frame) => self.import(step, &frame, context),
             Job::Revise(face, options) => self.revise(&face, options, context),
+            Job::Pair(pairing) => {
+                let judged = guarded(|| pairing.judge(&context.profile));
+                self.shared.change_in_enrollment(context.enrollment, |visit| visit.keep_pair(&pairing, judged));
+            }
             Job::Save { reference } => self.save(&reference, context),
         }
     }

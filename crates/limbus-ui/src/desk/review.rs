@@ -67,6 +67,15 @@ impl ReviewScreen {
             let title = if self.asked_to_save { "ui-save-failed" } else { "ui-picture-failed" };
             Banner::new(Tone::Bad, ui.tr(title)).detail(cause).show_atop(ui, &mut rect);
         }
+        if snapshot.steps.iter().any(|state| {
+            state.override_reason.is_none() && state.capture.as_ref().is_some_and(|eye| eye.judged.looks_swapped())
+        }) {
+            let banner =
+                Banner::new(Tone::Caution, ui.tr("ui-eyes-swapped")).action(Button::new(ui.tr("ui-swap-eyes")));
+            if banner.show_atop(ui, &mut rect) && !snapshot.busy {
+                self.refusal = scene.station.swap_eyes().err();
+            }
+        }
         let tall = is_tall(ui);
         let mut panel =
             if tall { rect.cut_bottom(rect.height() * 0.43, GAP) } else { rect.cut_right(PANEL_WIDTH, GAP) };

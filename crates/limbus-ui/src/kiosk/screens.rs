@@ -111,7 +111,11 @@ pub(super) fn stuck(ui: &mut Ui, rect: Rect, snapshot: &Snapshot, step: Step) ->
         }
         lead(ui, ui.tr("ui-kiosk-stuck-text"));
         ui.add_space(16.0);
-        large(ui, "ui-try-again").primary().icon(Icon::Retake).show(ui).then_some(Wish::Retake(step))
+        large(ui, "ui-try-again")
+            .primary()
+            .icon(Icon::Retake)
+            .show(ui)
+            .then_some(Wish::Retake(snapshot.step_to_retry(step)))
     })
 }
 

@@ -132,6 +132,18 @@ fn an_override_and_an_exception_demand_reasons_that_reach_the_report() {
 }
 
 #[test]
+fn swapped_eyes_are_mended_with_one_press() {
+    let mut desk = Driver::desk(practice(&[Step::RightEye, Step::LeftEye]));
+    desk.press("Start");
+    desk.reach(Phase::Review);
+    desk.station().swap_eyes().unwrap();
+    desk.see("Left eye: Rejected");
+    desk.press("Swap the eyes");
+    desk.see("Left eye: Accepted");
+    assert_eq!(desk.save()["verdict"], "accept");
+}
+
+#[test]
 fn a_lost_camera_is_a_banner_and_capture_goes_on_when_it_is_back() {
     let camera = Puppet::showing(empty_booth());
     let mut desk = Driver::desk(practice(&[Step::Face]).with(Step::RightEye, camera.clone()));
