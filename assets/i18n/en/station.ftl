@@ -8,7 +8,11 @@ guide-right_eye = Bring your right eye to the camera
 guide-left_eye = Bring your left eye to the camera
 guide-switch-to-right = This eye is already done. Now use your right eye
 guide-switch-to-left = This eye is already done. Now use your left eye
+guide-one-person = These pictures show different people. Use those of one person only
+guide-one-eye = These pictures show different eyes. Use those of one eye only
 
+check-face-same_person = The same person throughout
+check-iris-same_person = The same eye throughout
 check-iris-other_eye = Not the same eye twice
 
 refusal-busy = An enrollment is under way. Finish or cancel it first.

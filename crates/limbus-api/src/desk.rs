@@ -51,6 +51,7 @@ pub(crate) struct Application {
     reference: String,
     subject: Subject,
     practice: bool,
+    attended: bool,
     language: Option<Language>,
 }
 
@@ -89,6 +90,7 @@ impl Desk {
 
         let mut claims = lock(&self.claims);
         self.station.set_sources(sources);
+        self.station.attended(application.attended);
         let begun = self.station.begin(&application.reference, application.subject);
         begun.map_err(|refusal| Failure::refused(refusal, language))?;
         claims.retain(|claim| claim.finished.is_none() && before.phase == Phase::Done);

@@ -46,6 +46,8 @@ impl Enrollment {
             "steps": now.steps.iter().map(|state| self.step(state)).collect::<Vec<_>>(),
             "trouble": now.trouble,
             "kept_failing": failing.collect::<Vec<_>>(),
+            "absence": now.absence,
+            "unsettled_properties": now.has_unsettled_properties(),
             "obstacle": obstacle.map(|refusal| json!({ "code": refusal.id(), "error": refusal.text(language) })),
             "error": now.error,
             "result": now.finished.as_deref().map(|finished| self.result(finished)),

@@ -4,12 +4,17 @@ use std::sync::Arc;
 
 use image::DynamicImage;
 use jiff::Timestamp;
-use limbus_quality::Assessment;
+use limbus_imaging::OriginKind;
+use limbus_quality::{Assessment, Check, Status};
 use serde_json::{Value, json};
 
 use crate::enrollment::Shot;
 use crate::pack::CodedFace;
 use crate::{Error, JudgeOptions, Judged, Profile};
+
+/// No rejected face scores more, and table A.1 calls an iris unacceptable up to here.
+const REJECTED_FACE: f64 = 49.0;
+const REJECTED_EYE: f64 = 25.0;
 
 #[non_exhaustive]
 pub struct Capture {
@@ -19,6 +24,7 @@ pub struct Capture {
     pub picture: DynamicImage,
     /// The checks on the picture as it will be stored.
     pub assessment: Assessment,
+    /// When the station took the picture in. A file's own date is in its frame's origin.
     pub taken_at: Timestamp,
     /// How many frames were judged for this step, and how many were thrown away as corrupt.
     pub frames: u32,
@@ -26,6 +32,8 @@ pub struct Capture {
     /// Taken with the manual button, or imported.
     pub by_hand: bool,
     pub(crate) face: Option<CodedFace>,
+    /// The checks that rest on more than this frame.
+    added: Vec<Check>,
 }
 
 impl Capture {
@@ -49,18 +57,43 @@ impl Capture {
                 (picture, recheck.unwrap_or_else(|| judged.assessment.clone()), Some(coded))
             }
         };
-        Ok(Self { judged, picture, assessment, taken_at, frames: 1, dropped: 0, by_hand: false, face })
+        Ok(Self {
+            judged,
+            picture,
+            assessment,
+            taken_at,
+            frames: 1,
+            dropped: 0,
+            by_hand: false,
+            face,
+            added: Vec::new(),
+        })
     }
 
     pub(crate) fn after(self, frames: u32, dropped: u64, by_hand: bool) -> Self {
         Self { frames, dropped, by_hand, ..self }
     }
 
+    pub(crate) fn with_check(mut self, check: Check) -> Self {
+        if check.status == Status::Fail {
+            let most = if self.face.is_some() { REJECTED_FACE } else { REJECTED_EYE };
+            self.assessment.quality = self.assessment.quality.min(most);
+        }
+        self.assessment.checks.push(check.clone());
+        self.added.push(check);
+        self
+    }
+
+    /// The same picture judged anew, with all that is known of how it was taken.
+    pub(crate) fn rejudged(&self, judged: impl Into<Arc<Judged>>, profile: &Profile) -> Result<Self, Error> {
+        let anew = Self::develop(judged, profile)?.after(self.frames, self.dropped, self.by_hand);
+        Ok(self.added.iter().cloned().fold(Self { taken_at: self.taken_at, ..anew }, Self::with_check))
+    }
+
     /// The same face under other options.
     pub(crate) fn revised(&self, options: JudgeOptions, profile: &Profile) -> Result<Self, Error> {
         let judged = self.judged.with_face_options(options, profile).map_or_else(|| Arc::clone(&self.judged), Arc::new);
-        let revised = Self::develop(judged, profile)?;
-        Ok(Self { taken_at: self.taken_at, ..revised.after(self.frames, self.dropped, self.by_hand) })
+        self.rejudged(judged, profile)
     }
 
     /// What `check --json` says of the frame, with the checks of the stored picture and how it was taken.
@@ -72,6 +105,7 @@ impl Capture {
             "quality": self.assessment.score(),
             "checks": self.assessment.checks,
             "taken_at": self.taken_at,
+            "photographed": if frame.origin.kind == OriginKind::File { json!(frame.origin.photographed) } else { json!(self.taken_at) },
             "by_hand": self.by_hand,
             "moved_marks": self.judged.face_options().map(|options| options.marks).filter(|marks| *marks != Default::default()),
             "frames": self.frames,

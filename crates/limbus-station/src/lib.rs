@@ -6,6 +6,7 @@
 mod capture;
 mod enrollment;
 mod error;
+mod folder;
 mod judge;
 mod pack;
 mod profile;
@@ -26,6 +27,6 @@ pub use profile::{FaceOutput, IrisImage, IrisOutput, PolarOutput, Profile, Quali
 pub use report::Finished;
 pub use settings::Settings;
 pub use sources::{Practice, SourceNames, Sources};
-pub use station::{Ending, Phase, Snapshot, Station, StepState};
+pub use station::{Absence, Ending, Phase, Snapshot, Station, StepState};
 pub use step::Step;
 pub use subject::{EyeColor, HairColor, Sex, Subject};

@@ -1,6 +1,5 @@
 //! A finished enrollment: its records and its report.
 
-use std::fs;
 use std::io::Write;
 use std::path::Path;
 
@@ -11,9 +10,9 @@ use limbus_store::{Package, Store};
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Packed, Profile, Step, StepState, Subject, pack};
+use crate::folder::{self, REPORT_FILE};
+use crate::{Absence, Error, Packed, Profile, Step, StepState, Subject, pack};
 
-pub(crate) const REPORT_FILE: &str = "report.json";
 const REPORT_VERSION: u32 = 1;
 
 #[non_exhaustive]
@@ -36,11 +35,16 @@ impl Finished {
         reference: &str,
         subject: &Subject,
         steps: &[StepState],
+        absence: Option<Absence>,
         profile: &Profile,
     ) -> Result<Self, Error> {
         let captures: Vec<_> =
             steps.iter().filter_map(|state| Some((state.step, &**state.capture.as_ref()?))).collect();
-        let Packed { mut files, warnings } = pack(&captures, subject, profile)?;
+        let Packed { mut files, mut warnings } = pack(&captures, subject, profile)?;
+        if absence == Some(Absence::Unchecked) {
+            warnings
+                .push("nobody was in view for a while between two pictures, and no face was compared after it".into());
+        }
         let practice = captures.iter().any(|(_, capture)| capture.judged.frame.origin.kind == OriginKind::Practice);
         let overrides = reasons(steps, |state| &state.override_reason);
         let left_out: Vec<&Step> =
@@ -59,6 +63,7 @@ impl Finished {
             "subject": subject,
             "captures": captures.iter().map(|(step, capture)| (step.name().to_owned(), capture.report())).collect::<Map<_, _>>(),
             "left_out": left_out,
+            "absence": absence,
             "exceptions": reasons(steps, |state| &state.exception),
             "overrides": overrides,
             "records": records.collect::<Vec<_>>(),
@@ -88,21 +93,19 @@ impl Finished {
 
     /// Writes the files unencrypted. None takes its name before all are written, and the report comes last.
     ///
-    /// Replacing also removes an earlier enrollment's other records, so that the folder never mixes two people.
+    /// Replacing first removes all of an earlier enrollment, whatever its profile, so that the folder never mixes two
+    /// people.
     pub fn write_to(&self, folder: &Path, existing: Existing) -> Result<(), Error> {
         let failed = |name: &str, cause| Error::from(FileError::Io { path: folder.join(name), cause });
-        self.profile_files.iter().try_for_each(|name| existing.check(&folder.join(name)))?;
+        let earlier = folder::earlier_files(folder, &self.profile_files);
+        self.profile_files.iter().chain(&earlier).try_for_each(|name| existing.check(&folder.join(name)))?;
         let mut drafts = Vec::new();
         for (name, bytes) in &self.files {
             let mut draft = AtomicFile::create(&folder.join(name), existing)?;
             draft.write_all(bytes).and_then(|()| draft.flush()).map_err(|cause| failed(name, cause))?;
             drafts.push(draft);
         }
-        for stale in self.profile_files.iter().filter(|name| self.files.iter().all(|(written, _)| written != *name)) {
-            if existing == Existing::Replace && folder.join(stale).exists() {
-                fs::remove_file(folder.join(stale)).map_err(|cause| failed(stale, cause))?;
-            }
-        }
+        folder::remove(folder, &earlier)?;
         Ok(drafts.into_iter().try_for_each(AtomicFile::commit)?)
     }
 }

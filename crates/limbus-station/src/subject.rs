@@ -41,6 +41,12 @@ impl Subject {
         options
     }
 
+    pub(crate) fn states_a_property(&self) -> bool {
+        let worn =
+            self.glasses || self.dark_glasses || self.head_covering || self.right_eye_patch || self.left_eye_patch;
+        worn || self.mustache || self.beard || self.medical_condition
+    }
+
     pub(crate) fn undo_to(&mut self, options: JudgeOptions) {
         self.under_11 = options.child;
         self.medical_eyes = options.medical_eyes;

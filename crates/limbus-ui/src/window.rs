@@ -78,6 +78,7 @@ impl Window {
         self.new_key = store.local_key().filter(|_| store.made_local_key());
         let station = Station::new(self.first_profile.clone(), Sources::new(), Some(store));
         station.hide_references(self.equipment.settings.hide_references);
+        station.attended(matches!(self.front, Front::Desk(_)));
         let ctx = ctx.clone();
         station.on_change(move || ctx.request_repaint_of(ViewportId::ROOT));
         if let Front::Kiosk(kiosk) = &self.front {

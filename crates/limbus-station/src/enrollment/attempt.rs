@@ -54,6 +54,7 @@ pub(crate) struct Attempt<S> {
     watched: Duration,
     steady: Duration,
     exhausted: bool,
+    hears_all: bool,
     latest: Option<S>,
     /// The best accepted frame of the steady run.
     candidate: Option<S>,
@@ -80,6 +81,7 @@ impl<S: Shot> Attempt<S> {
             watched: Duration::ZERO,
             steady: Duration::ZERO,
             exhausted: false,
+            hears_all: false,
             latest: None,
             candidate: None,
             closest: None,
@@ -117,7 +119,7 @@ impl<S: Shot> Attempt<S> {
         self.guide(if accepted { Some(HOLD_STILL) } else { shot.assessment().advice() });
         self.latest = Some(shot);
 
-        if accepted && self.steady >= self.timing.steady() {
+        if accepted && !self.hears_all && self.steady >= self.timing.steady() {
             self.take(self.candidate.clone(), false);
         } else if live && self.watched >= self.timing.timeout() && self.candidate.is_none() {
             self.stage = Stage::Stuck;
@@ -129,6 +131,23 @@ impl<S: Shot> Attempt<S> {
         self.last_frame_at = None;
         self.latest = None;
         self.start_run_over();
+    }
+
+    /// Someone else is there now, and nothing of whoever came before may be taken.
+    pub(crate) fn change_person(&mut self) {
+        (self.latest, self.closest) = (None, None);
+        self.start_run_over();
+    }
+
+    /// Takes no frame before the last has come.
+    pub(crate) fn hear_all(&mut self) {
+        self.hears_all = true;
+    }
+
+    /// The frames fail together, whatever each is like.
+    pub(crate) fn refuse(&mut self, check: Check) {
+        self.failures.insert(0, (check, self.frames));
+        (self.exhausted, self.stage) = (true, Stage::Stuck);
     }
 
     /// No frame will follow: the best accepted one is taken, however briefly it was there.

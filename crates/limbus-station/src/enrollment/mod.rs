@@ -1,11 +1,13 @@
 //! The enrollment as a pure state machine. It holds no camera, thread or clock.
 
 mod attempt;
+mod sitting;
 #[cfg(test)]
 mod tests;
 
 pub use attempt::Failing;
 pub(crate) use attempt::{Attempt, Shot, Stage};
+pub(crate) use sitting::{Sitting, View};
 
 use crate::{Refusal, Step, Timing};
 

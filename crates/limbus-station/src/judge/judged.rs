@@ -12,6 +12,7 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::pair::Beside;
+use super::upright::Upright;
 use crate::enrollment::Shot;
 use crate::{Hints, JudgeOptions, Marks, PositioningFrame, Profile};
 
@@ -48,18 +49,13 @@ pub struct Judged {
 }
 
 enum Detail {
-    Face { analysis: FaceAnalysis, judgment: Box<Judgment>, options: JudgeOptions, tracked: bool },
+    Face { analysis: FaceAnalysis, judgment: Box<Judgment>, options: JudgeOptions, turned: u16, tracked: bool },
     Eye { analysis: IrisAnalysis, side: Option<Side>, signature: OnceLock<Signature> },
 }
 
 impl Judged {
-    pub(super) fn of_face(
-        frame: Arc<Frame>,
-        analysis: FaceAnalysis,
-        options: JudgeOptions,
-        profile: &Profile,
-        tracked: bool,
-    ) -> Self {
+    pub(super) fn of_face(upright: Upright, options: JudgeOptions, profile: &Profile) -> Self {
+        let Upright { frame, analysis, turned, tracked } = upright;
         let judgment = Box::new(limbus_face::judge(&frame, &analysis, &profile.face, &options));
         let mut outline = Outline {
             positioning: Some(limbus_face::positioning_frame(frame.width(), frame.height(), &profile.face)),
@@ -75,7 +71,7 @@ impl Judged {
                 [head.crown, head.chin, head.right_eye, head.left_eye].map(Some);
         }
         let (assessment, hints) = (judgment.assessment.clone(), judgment.hints);
-        let detail = Detail::Face { analysis, judgment, options, tracked };
+        let detail = Detail::Face { analysis, judgment, options, turned, tracked };
         Self { frame, assessment, outline, hints, judged_at: Instant::now(), beside: Beside::default(), detail }
     }
 
@@ -173,15 +169,30 @@ impl Judged {
 
     /// The same measurements of a face, judged anew.
     pub(crate) fn with_face_options(&self, options: JudgeOptions, profile: &Profile) -> Option<Self> {
-        let Detail::Face { analysis, tracked, .. } = &self.detail else { return None };
-        Some(Self::of_face(Arc::clone(&self.frame), analysis.clone(), options, profile, *tracked))
+        let Detail::Face { ref analysis, turned, tracked, .. } = self.detail else { return None };
+        let upright = Upright { frame: Arc::clone(&self.frame), analysis: analysis.clone(), turned, tracked };
+        Some(Self::of_face(upright, options, profile))
+    }
+
+    /// The clockwise turn that made a portrait's file upright: 0, 90, 180 or 270 degrees. [`frame`](Self::frame) is
+    /// the turned picture.
+    pub fn turned(&self) -> u16 {
+        if let Detail::Face { turned, .. } = self.detail { turned } else { 0 }
+    }
+
+    pub(super) fn face_analysis(&self) -> Option<&FaceAnalysis> {
+        if let Detail::Face { analysis, .. } = &self.detail { Some(analysis) } else { None }
     }
 }
 
 impl Serialize for Judged {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let analysis = match &self.detail {
-            Detail::Face { judgment, .. } => return judgment.serialize(serializer),
+            Detail::Face { judgment, turned, .. } => {
+                let mut result = json!(judgment);
+                result["turned"] = json!(turned);
+                return result.serialize(serializer);
+            }
             Detail::Eye { analysis, .. } => analysis,
         };
         let hundredths = |value: f64| (value * 100.0).round() / 100.0;

@@ -2,16 +2,19 @@
 
 mod judged;
 mod pair;
+mod sight;
+mod upright;
 
 use std::sync::Arc;
 
 use limbus_face::FaceAnalyzer;
-use limbus_imaging::{Frame, Side};
+use limbus_imaging::{Frame, Pace, Side};
 use limbus_iris::IrisAnalyzer;
 use limbus_quality::{Assessment, Rule};
 
 pub use self::judged::{Judged, Outline};
 pub(crate) use self::pair::PAIR_CHECKS;
+pub(crate) use self::sight::{Sight, same_person};
 use crate::{Error, JudgeOptions, Profile, Step};
 
 pub(crate) const SAME_EYE_CHECK: &str = "other_eye";
@@ -42,13 +45,14 @@ impl Judge {
         self.face_analyzer().map(drop)
     }
 
+    /// A file that is on its side or upside down is turned upright first: see [`Judged::turned`].
     pub fn face(
         &mut self,
         frame: impl Into<Arc<Frame>>,
         profile: &Profile,
         options: JudgeOptions,
     ) -> Result<Judged, Error> {
-        self.frame(frame.into(), &Request { profile, step: Step::Face, options, other_eye: None }, false)
+        self.frame(frame.into(), &Request { profile, step: Step::Face, options, other_eye: None }, Pace::Still)
     }
 
     /// With no `side`, a view of both eyes is judged by its worse eye.
@@ -82,17 +86,17 @@ impl Judge {
         let right = self.iris(right, profile, Some(Side::Right))?;
         let request =
             Request { profile, step: Step::LeftEye, options: JudgeOptions::default(), other_eye: Some(&right) };
-        let left = self.frame(left.into(), &request, false)?;
+        let left = self.frame(left.into(), &request, Pace::Still)?;
         Ok([right, left])
     }
 
-    /// With `track`, starts from where the subject was in the frame before.
-    pub(crate) fn frame(&mut self, frame: Arc<Frame>, request: &Request<'_>, track: bool) -> Result<Judged, Error> {
+    /// Unless the frame is a still, starts from where the subject was in the one before.
+    pub(crate) fn frame(&mut self, frame: Arc<Frame>, request: &Request<'_>, pace: Pace) -> Result<Judged, Error> {
+        let track = pace != Pace::Still;
         let Some(side) = request.step.side() else {
-            let analyzer = self.face_analyzer()?;
-            let analysis = if track { analyzer.track(&frame) } else { analyzer.analyze(&frame) };
-            let analysis = analysis.map_err(|error| Error::Analysis(error.to_string()))?;
-            return Ok(Judged::of_face(frame, analysis, request.options, request.profile, track));
+            let upright = upright::analyze(self.face_analyzer()?, frame, pace);
+            let upright = upright.map_err(|error| Error::Analysis(error.to_string()))?;
+            return Ok(Judged::of_face(upright, request.options, request.profile));
         };
         // A tracked eye is measured on its own frame alone, so it needs no second analysis.
         let analysis = if track { self.iris.track(&frame) } else { self.iris.analyze(&frame) };

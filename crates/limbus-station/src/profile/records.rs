@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fault, require};
 use crate::Error;
-use crate::report::REPORT_FILE;
+use crate::folder::{REPORT_FILE, earlier_files};
 
 /// In an iris file's name, makes one file for each eye.
 const EYE_PLACEHOLDER: &str = "{eye}";
@@ -97,7 +97,11 @@ impl Records {
             let cause = std::io::ErrorKind::NotADirectory.into();
             return Err(limbus_files::FileError::Io { path: folder.to_owned(), cause }.into());
         }
-        Ok(self.file_names().iter().try_for_each(|name| existing.check(&folder.join(name)))?)
+        let names = self.file_names();
+        Ok(names
+            .iter()
+            .chain(&earlier_files(folder, &names))
+            .try_for_each(|name| existing.check(&folder.join(name)))?)
     }
 
     /// Every file that an enrollment can consist of.

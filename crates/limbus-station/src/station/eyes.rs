@@ -115,9 +115,7 @@ impl Pairing {
             let Some(judged) = stale.then(|| old.judged.as_eye(side, other, profile)).flatten() else {
                 return Ok(eye.clone());
             };
-            let mut capture = Capture::develop(judged, profile)?.after(old.frames, old.dropped, old.by_hand);
-            capture.taken_at = old.taken_at;
-            Ok::<_, Error>(Some(Arc::new(capture)))
+            Ok::<_, Error>(Some(Arc::new(old.rejudged(judged, profile)?)))
         };
         let right_came_later = !swap && judged(right).is_some_and(|right| right.beside.is(judged(left)));
         Ok(if right_came_later {

@@ -2,6 +2,7 @@
 
 mod eyes;
 mod feeder;
+mod presence;
 mod snapshot;
 mod state;
 mod worker;
@@ -13,7 +14,8 @@ use std::time::{Duration, Instant};
 use limbus_imaging::{Frame, Point};
 use limbus_store::Store;
 
-pub use self::snapshot::{Ending, Phase, Snapshot, StepState};
+use self::presence::Presence;
+pub use self::snapshot::{Absence, Ending, Phase, Snapshot, StepState};
 use self::state::{Feed, Shared, State, Visit};
 use crate::enrollment::{Enrollment, checked_text};
 use crate::{Marks, Profile, Refusal, Sources, Step, Subject};
@@ -38,6 +40,7 @@ impl Station {
             new_sources: Some(sources),
             abandon_after: None,
             hide_references: false,
+            attended: false,
             visit: None,
             ending: None,
             listener: None,
@@ -80,6 +83,12 @@ impl Station {
         self.shared.change(|state| state.hide_references = hide);
     }
 
+    /// Says whether a clerk sees who is there, from the next enrollment on. Without one, which is the default, the face
+    /// is seen again after an [`Absence`], and a stranger ends the enrollment.
+    pub fn attended(&self, attended: bool) {
+        self.shared.change(|state| state.attended = attended);
+    }
+
     /// Says that someone is still there.
     pub fn keep_alive(&self) {
         self.shared.change(|state| state.visit.as_mut().map(|visit| visit.last_sign_of_life = Instant::now()));
@@ -112,6 +121,8 @@ impl Station {
                 enrollment: Enrollment::new(steps, state.profile.timing),
                 reference,
                 subject,
+                attended: state.attended,
+                presence: Presence::default(),
                 feed: Feed::default(),
                 imports: Vec::new(),
                 marks: Marks::default(),

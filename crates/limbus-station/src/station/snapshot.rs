@@ -1,5 +1,6 @@
 //! What a station shows of itself.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -7,7 +8,7 @@ use limbus_imaging::{Frame, Origin, Trouble};
 use limbus_quality::Advice;
 use serde::Serialize;
 
-use crate::{Capture, Failing, Finished, Judged, Marks, Profile, Refusal, Step, Subject};
+use crate::{Capture, Failing, Finished, Hints, Judged, Marks, Profile, Refusal, Step, Subject};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "phase", content = "step", rename_all = "snake_case")]
@@ -33,6 +34,21 @@ pub enum Ending {
     Canceled,
     /// Nobody was there for too long.
     Abandoned,
+    /// Someone else's face was seen than that of the portrait, and no clerk was there to ask.
+    Stranger,
+}
+
+/// What has come of a while between two pictures in which nobody was in view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Absence {
+    /// The face will be asked for again before the review.
+    Open,
+    /// The person of the portrait was seen again.
+    Recognized,
+    /// No face was compared: a clerk attends, or no camera took the portrait. The clerk is to make sure.
+    Unchecked,
 }
 
 #[derive(Clone)]
@@ -76,6 +92,9 @@ pub struct Snapshot {
     pub trouble: Option<Trouble>,
     /// When stuck, the checks that failed, the most frequent first.
     pub kept_failing: Vec<Failing>,
+    /// When a folder is refused for showing several people, one file of each.
+    pub strangers: Vec<PathBuf>,
+    pub absence: Option<Absence>,
     /// An import or an adjustment is still being worked on.
     pub busy: bool,
     /// Why [`confirm`](crate::Station::confirm) would be refused.
@@ -92,5 +111,12 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn capture(&self, step: Step) -> Option<&Arc<Capture>> {
         self.steps.iter().find(|state| state.step == step)?.capture.as_ref()
+    }
+
+    /// Whether the clerk has stated a property of the face, or the picture seems to show one, that is not confirmed.
+    /// The record holds no property until [`Subject::properties_confirmed`] is set.
+    pub fn has_unsettled_properties(&self) -> bool {
+        let Some(face) = self.capture(Step::Face).filter(|_| !self.subject.properties_confirmed) else { return false };
+        self.subject.states_a_property() || face.judged.hints != Hints::default()
     }
 }

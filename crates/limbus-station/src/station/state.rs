@@ -5,8 +5,10 @@ use std::time::{Duration, Instant};
 
 use limbus_imaging::{Frame, Origin, Pace, Rect, Trouble};
 
+use super::presence::Presence;
 use super::{Ending, Phase, Snapshot, StepState};
-use crate::enrollment::{Enrollment, Outcome, Stage};
+use crate::enrollment::{Enrollment, Outcome, Sitting, Stage};
+use crate::judge::Sight;
 use crate::{Capture, Finished, JudgeOptions, Judged, Marks, Profile, Refusal, Sources, Step, Subject};
 
 pub(super) type Listener = Arc<dyn Fn() + Send + Sync>;
@@ -25,6 +27,7 @@ pub(super) struct State {
     pub(super) new_sources: Option<Sources>,
     pub(super) abandon_after: Option<Duration>,
     pub(super) hide_references: bool,
+    pub(super) attended: bool,
     pub(super) visit: Option<Visit>,
     pub(super) ending: Option<Ending>,
     pub(super) listener: Option<Listener>,
@@ -36,6 +39,8 @@ pub(super) struct Visit {
     pub(super) enrollment: Enrollment<Arc<Judged>, Arc<Capture>>,
     pub(super) reference: String,
     pub(super) subject: Subject,
+    pub(super) attended: bool,
+    pub(super) presence: Presence,
     pub(super) feed: Feed,
     pub(super) imports: Vec<(Step, Arc<Frame>)>,
     /// Moved by the clerk on the captured face.
@@ -66,6 +71,7 @@ pub(super) struct Feed {
     pub(super) trouble: Option<Trouble>,
     pub(super) ended: bool,
     pub(super) dropped: u64,
+    pub(super) sitting: Sitting<Sight>,
     /// Where the last judged frame had its subject, for steering exposure.
     pub(super) steering: Option<Option<Rect>>,
 }
@@ -104,7 +110,11 @@ impl Shared {
     pub(super) fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
         let mut state = self.lock();
         let result = change(&mut state);
+        if state.visit.as_ref().is_some_and(|visit| visit.presence.stranger) {
+            state.end(Ending::Stranger);
+        }
         if let Some(visit) = &mut state.visit {
+            visit.ask_for_face_again();
             visit.forget_past_turns();
         }
         state.version += 1;
@@ -151,9 +161,13 @@ impl Visit {
         (face.judged.face_options() != Some(options)).then_some((face, options))
     }
 
-    pub(super) fn keep(&mut self, step: Step, capture: Capture) {
+    /// `seen` is who the step saw, and `None` for a supplied picture.
+    pub(super) fn keep(&mut self, step: Step, capture: Capture, seen: Option<Sitting<Sight>>) {
         if step == Step::Face {
             self.marks = Marks::default();
+            // What was confirmed was confirmed of the other picture.
+            self.subject.properties_confirmed &= self.enrollment.capture(step).is_none();
+            self.portray(&capture, seen);
         }
         self.error = None;
         self.enrollment.keep(step, Arc::new(capture));
@@ -239,6 +253,9 @@ impl State {
             live: attempt.and_then(|attempt| attempt.shown().cloned()),
             trouble: visit.and_then(|visit| visit.feed.trouble.clone()),
             kept_failing: stuck.map(|attempt| attempt.kept_failing()).unwrap_or_default(),
+            strangers: (stuck.and(visit).map(|visit| visit.feed.sitting.files()).filter(|files| files.len() > 1))
+                .unwrap_or_default(),
+            absence: visit.and_then(|visit| visit.presence.absence),
             busy: visit.is_some_and(Visit::busy),
             obstacle: visit.map_or(Some(Refusal::NoEnrollment), |visit| visit.enrollment.obstacle()),
             error: visit.and_then(|visit| visit.error.clone()),

@@ -8,10 +8,10 @@ use limbus_imaging::{Frame, Pace};
 use limbus_store::Store;
 
 use super::eyes::Pairing;
-use super::state::{Arrival, Shared, State, Turn};
+use super::state::{Arrival, Shared, State, Turn, Visit};
 use super::{Ending, StepState};
 use crate::enrollment::Stage;
-use crate::judge::Request;
+use crate::judge::{Request, Sight};
 use crate::{Capture, Error, Finished, Judge, JudgeOptions, Judged, Profile, Step, Subject};
 
 /// What a job needs of the state, copied so that the lock is free while it runs.
@@ -119,14 +119,10 @@ impl Worker<'_> {
                 }
             }),
             Job::Judge(turn, arrival, closest) => self.judge_frame(turn, arrival, closest.as_deref(), context),
-            Job::Exhaust(turn) => self.shared.change_in(turn, |visit| {
-                if let Some(attempt) = visit.enrollment.attempt_mut() {
-                    attempt.exhaust();
-                }
-            }),
+            Job::Exhaust(turn) => self.shared.change_in(turn, |visit| visit.end_step(turn.step)),
             Job::Develop { turn, shot, by_hand, frames, dropped } => {
                 let capture = self.develop(&shot, context.request(turn.step));
-                self.keep(turn, capture.map(|capture| capture.after(frames, dropped, by_hand)), by_hand);
+                self.keep(turn, capture.map(|capture| capture.after(frames, dropped, by_hand)), &context.profile);
             }
             Job::Import(step, frame) => self.import(step, &frame, context),
             Job::Revise(face, options) => self.revise(&face, options, context),
@@ -141,7 +137,7 @@ impl Worker<'_> {
     fn judge_frame(&mut self, turn: Turn, arrival: Arrival, closest: Option<&Judged>, context: &Context) {
         let Arrival { frame, pace, at, shared } = arrival;
         self.tracking = Some(turn);
-        let judged = guarded(|| self.judge.frame(frame, &context.request(turn.step), pace != Pace::Still));
+        let judged = guarded(|| self.judge.frame(frame, &context.request(turn.step), pace).map(Arc::new));
         // A recording of both eyes goes from one to the other without waiting to be asked.
         let moved_on = shared
             && pace == Pace::Recorded
@@ -151,21 +147,27 @@ impl Worker<'_> {
                     && judged.assessment.accepted()
                     && closest.texture_distance(judged).is_some_and(differs)
             });
+        let of_both_eyes = shared && pace == Pace::Recorded;
+        let sight =
+            judged.as_ref().ok().filter(|_| !of_both_eyes).and_then(|judged| Sight::of(judged, &context.profile));
         self.shared.change_in(turn, |visit| {
-            let Some(attempt) = visit.enrollment.attempt_mut() else { return };
-            match judged {
-                Ok(_) if moved_on => attempt.exhaust(),
-                Ok(judged) => {
-                    if judged.shows_subject() {
-                        visit.last_sign_of_life = Instant::now();
-                    }
-                    visit.feed.steering = Some(judged.outline.subject);
-                    attempt.observe(Arc::new(judged), at, pace == Pace::Live);
+            let judged = match judged {
+                Ok(_) if moved_on => return visit.end_step(turn.step),
+                Ok(judged) => judged,
+                Err(error) => return give_up(visit, &error),
+            };
+            if judged.shows_subject() {
+                visit.last_sign_of_life = Instant::now();
+            }
+            visit.feed.steering = Some(judged.outline.subject);
+            if visit.witness(turn.step, &judged, sight, pace)
+                && let Some(attempt) = visit.enrollment.attempt_mut()
+            {
+                // Someone else may come later in a folder.
+                if judged.frame.origin.file.is_some() && !of_both_eyes {
+                    attempt.hear_all();
                 }
-                Err(error) => {
-                    attempt.give_up();
-                    visit.error = Some(error.to_string());
-                }
+                attempt.observe(judged, at, pace == Pace::Live);
             }
         });
     }
@@ -174,36 +176,45 @@ impl Worker<'_> {
     fn develop(&mut self, shot: &Arc<Judged>, request: Request<'_>) -> Result<Capture, Error> {
         guarded(|| {
             let judged = match shot.was_tracked() {
-                true => Arc::new(self.judge.frame(Arc::clone(&shot.frame), &request, false)?),
+                true => Arc::new(self.judge.frame(Arc::clone(&shot.frame), &request, Pace::Still)?),
                 false => Arc::clone(shot),
             };
             Capture::develop(judged, request.profile)
         })
     }
 
-    fn keep(&self, turn: Turn, capture: Result<Capture, Error>, by_hand: bool) {
+    fn keep(&self, turn: Turn, capture: Result<Capture, Error>, profile: &Profile) {
         self.shared.change_in(turn, |visit| {
-            let Some(attempt) = visit.enrollment.attempt_mut() else { return };
-            match capture {
-                Ok(capture) if by_hand || capture.assessment.accepted() => visit.keep(turn.step, capture),
-                Ok(capture) => attempt.turn_down(&capture.assessment),
-                Err(error) => {
-                    attempt.give_up();
-                    visit.error = Some(error.to_string());
-                }
+            let capture = match capture {
+                Ok(capture) => capture,
+                Err(error) => return give_up(visit, &error),
+            };
+            if !capture.by_hand && !capture.assessment.accepted() {
+                return visit
+                    .enrollment
+                    .attempt_mut()
+                    .into_iter()
+                    .for_each(|attempt| attempt.turn_down(&capture.assessment));
+            }
+            let capture = visit.vouch(turn.step, capture, profile);
+            if capture.by_hand || visit.feed.sitting.people() <= 1 {
+                let seen = std::mem::take(&mut visit.feed.sitting);
+                visit.keep(turn.step, capture, Some(seen));
+            } else if let Some(attempt) = visit.enrollment.attempt_mut() {
+                attempt.turn_down(&capture.assessment);
             }
         });
     }
 
     fn import(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) {
         let capture = guarded(|| {
-            let judged = self.judge.frame(Arc::clone(frame), &context.request(step), false)?;
+            let judged = self.judge.frame(Arc::clone(frame), &context.request(step), Pace::Still)?;
             Capture::develop(Arc::new(judged), &context.profile)
         });
         self.shared.change_in_enrollment(context.enrollment, |visit| {
             visit.imports.retain(|(waiting, picture)| *waiting != step || !Arc::ptr_eq(picture, frame));
             match capture {
-                Ok(capture) => visit.keep(step, capture.after(1, 0, true)),
+                Ok(capture) => visit.keep(step, capture.after(1, 0, true), None),
                 Err(error) => (visit.error, visit.saving) = (Some(error.to_string()), false),
             }
         });
@@ -226,13 +237,15 @@ impl Worker<'_> {
     fn save(&mut self, reference: &str, context: &Context) {
         let state = self.shared.lock();
         let obstacle = state.visit.as_ref().and_then(|visit| visit.enrollment.obstacle());
+        let absence = state.visit.as_ref().and_then(|visit| visit.presence.absence);
         let hide_reference = state.hide_references;
         drop(state);
         let finished = guarded(|| {
             if let Some(obstacle) = obstacle {
                 return Err(Error::Pack(obstacle.to_string()));
             }
-            let mut finished = Finished::assemble(reference, &context.subject, &context.steps, &context.profile)?;
+            let mut finished =
+                Finished::assemble(reference, &context.subject, &context.steps, absence, &context.profile)?;
             if let Some(store) = &self.store {
                 finished.seal_into(store, hide_reference)?;
             }
@@ -246,6 +259,11 @@ impl Worker<'_> {
             }
         });
     }
+}
+
+fn give_up(visit: &mut Visit, error: &Error) {
+    visit.enrollment.attempt_mut().into_iter().for_each(|attempt| attempt.give_up());
+    visit.error = Some(error.to_string());
 }
 
 /// A fault in one frame's analysis must not take the station, and what it has captured, down with it.

@@ -124,6 +124,10 @@ impl Enroll {
         {
             self.unreadable = None;
         }
+        if !scene.snapshot.strangers.is_empty() {
+            let files: Vec<_> = scene.snapshot.strangers.iter().map(|file| file.to_string_lossy()).collect();
+            Banner::new(Tone::Bad, ui.tr("ui-strangers")).detail(files.join(", ")).show_atop(ui, rect);
+        }
         // The review tells of its own errors, beside the way to try again.
         if let Some(cause) = scene.snapshot.error.as_ref().filter(|_| running_step(scene.snapshot).is_some()) {
             Banner::new(Tone::Bad, ui.tr("ui-picture-failed")).detail(cause).show_atop(ui, rect);

@@ -1,10 +1,10 @@
 //! What the clerk states about the person, for the face record.
 
-use egui::{Context, Ui};
+use egui::{Context, Key, Ui};
 use limbus_station::{EyeColor, HairColor, Hints, Sex, Subject};
 
 use crate::look::{Look, Tone, Type};
-use crate::widgets::{Banner, checkbox, choice, field};
+use crate::widgets::{Answer, Banner, Button, checkbox, choice, dialog, dialog_buttons, field};
 
 const SEXES: &[(Sex, &str)] =
     &[(Sex::Female, "ui-sex-female"), (Sex::Male, "ui-sex-male"), (Sex::Unknown, "ui-unknown")];
@@ -76,22 +76,54 @@ impl Fields {
         }
 
         ui.spacing_mut().item_spacing.y = 1.0;
-        for (key, value) in [
-            ("ui-field-under-11", &mut subject.under_11),
-            ("ui-field-glasses", &mut subject.glasses),
-            ("ui-field-dark-glasses", &mut subject.dark_glasses),
-            ("ui-field-head-covering", &mut subject.head_covering),
-            ("ui-field-mustache", &mut subject.mustache),
-            ("ui-field-beard", &mut subject.beard),
-            ("ui-field-right-patch", &mut subject.right_eye_patch),
-            ("ui-field-left-patch", &mut subject.left_eye_patch),
-            ("ui-field-medical-eyes", &mut subject.medical_eyes),
-            ("ui-field-medical-face", &mut subject.medical_condition),
-        ] {
-            checkbox(ui, &ui.tr(key), value);
-        }
+        checkbox(ui, &ui.tr("ui-field-under-11"), &mut subject.under_11);
+        properties(ui, subject);
         ui.separator();
         checkbox(ui, &ui.tr("ui-field-confirmed"), &mut subject.properties_confirmed);
+    }
+}
+
+fn properties(ui: &mut Ui, subject: &mut Subject) {
+    for (key, value) in [
+        ("ui-field-glasses", &mut subject.glasses),
+        ("ui-field-dark-glasses", &mut subject.dark_glasses),
+        ("ui-field-head-covering", &mut subject.head_covering),
+        ("ui-field-mustache", &mut subject.mustache),
+        ("ui-field-beard", &mut subject.beard),
+        ("ui-field-right-patch", &mut subject.right_eye_patch),
+        ("ui-field-left-patch", &mut subject.left_eye_patch),
+        ("ui-field-medical-eyes", &mut subject.medical_eyes),
+        ("ui-field-medical-face", &mut subject.medical_condition),
+    ] {
+        checkbox(ui, &ui.tr(key), value);
+    }
+}
+
+/// Asks for the properties just before saving. What the picture seems to show starts out ticked.
+pub(super) struct Settling(pub(super) Subject);
+
+impl Settling {
+    pub(super) fn new(mut subject: Subject, hints: Hints) -> Self {
+        subject.glasses |= hints.glasses;
+        subject.dark_glasses |= hints.dark_glasses;
+        subject.head_covering |= hints.head_covering;
+        subject.properties_confirmed = true;
+        Self(subject)
+    }
+
+    pub(super) fn show(&mut self, ctx: &Context, portrait: impl FnOnce(&mut Ui)) -> Option<Answer> {
+        dialog(ctx, &ctx.tr("ui-settle-title"), 640.0, |ui| {
+            ui.label(ui.tr("ui-settle-text"));
+            ui.horizontal_top(|ui| {
+                portrait(ui);
+                ui.vertical(|ui| {
+                    ui.spacing_mut().item_spacing.y = 1.0;
+                    properties(ui, &mut self.0);
+                });
+            });
+            let confirm = Button::new(ui.tr("ui-settle-deed")).primary().key(Key::Enter);
+            dialog_buttons(ui, Some(confirm), Some(Button::new(ui.tr("ui-go-back"))))
+        })
     }
 }
 

@@ -2,11 +2,11 @@
 
 use egui::{Align, Color32, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 use limbus_quality::Status;
-use limbus_station::{Marks, Phase, Refusal, Snapshot, Step};
+use limbus_station::{Absence, Marks, Phase, Refusal, Snapshot, Step};
 
 use super::capture::PANEL_WIDTH;
 use super::enroll::{Request, other_ways};
-use super::fields::Fields;
+use super::fields::{Fields, Settling};
 use super::marks::MarksView;
 use super::reason::Purpose;
 use super::steps::{Stop, standing, state_of};
@@ -14,7 +14,9 @@ use crate::Scene;
 use crate::live::{polar_strip, polar_strip_height, step_icon};
 use crate::look::{CARD_RADIUS, CONTROL_HEIGHT, GAP, Icon, Look, Tone, Type, paint_status};
 use crate::pictures::{WHOLE, fit};
-use crate::widgets::{Banner, Button, Cut, Zoom, card_at, centered, check_list, focus_ring, inside, is_tall, muted};
+use crate::widgets::{
+    Answer, Banner, Button, Cut, Zoom, card_at, centered, check_list, focus_ring, inside, is_tall, muted,
+};
 use crate::widgets::{centered_row, emblem, row, segments, status_line, working};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -31,6 +33,7 @@ pub(super) struct ReviewScreen {
     adjusting: Option<MarksView>,
     tab: Tab,
     fields: Fields,
+    settling: Option<Settling>,
     /// Whether the station's error, if it has one, came from saving.
     asked_to_save: bool,
     refusal: Option<Refusal>,
@@ -51,6 +54,31 @@ impl ReviewScreen {
             (self.tab, self.fields.insist) = (Tab::Fields, true);
             return scene.station.review();
         }
+        let snapshot = scene.snapshot;
+        if let Some(face) = snapshot.capture(Step::Face)
+            && snapshot.obstacle.is_none()
+            && snapshot.has_unsettled_properties()
+        {
+            self.settling = Some(Settling::new(snapshot.subject.clone(), face.judged.hints));
+            return Ok(());
+        }
+        self.confirm(scene)
+    }
+
+    fn settle(&mut self, ui: &Ui, scene: &mut Scene<'_>) {
+        let portrait = |ui: &mut Ui| {
+            let (room, _) = ui.allocate_exact_size(vec2(210.0, 280.0), Sense::hover());
+            if let Some(picture) = scene.pictures.stored(ui, scene.snapshot, Step::Face) {
+                ui.painter().image(picture.id, fit(picture.size, room), WHOLE, Color32::WHITE);
+            }
+        };
+        let Some(answer) = self.settling.as_mut().and_then(|settling| settling.show(ui, portrait)) else { return };
+        if let (Answer::Yes, Some(Settling(subject))) = (answer, self.settling.take()) {
+            self.refusal = scene.station.set_subject(subject).and_then(|()| self.confirm(scene)).err();
+        }
+    }
+
+    fn confirm(&mut self, scene: &Scene<'_>) -> Result<(), Refusal> {
         let outcome = scene.station.confirm();
         if let Some(step) = outcome.err().and_then(step_of) {
             self.select(step);
@@ -76,6 +104,12 @@ impl ReviewScreen {
                 self.refusal = scene.station.swap_eyes().err();
             }
         }
+        if snapshot.absence == Some(Absence::Unchecked) {
+            Banner::new(Tone::Caution, ui.tr("ui-absence-title"))
+                .detail(ui.tr("ui-absence-text"))
+                .show_atop(ui, &mut rect);
+        }
+        self.settle(ui, scene);
         let tall = is_tall(ui);
         let mut panel =
             if tall { rect.cut_bottom(rect.height() * 0.43, GAP) } else { rect.cut_right(PANEL_WIDTH, GAP) };

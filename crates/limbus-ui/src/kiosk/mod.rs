@@ -5,18 +5,19 @@ mod screens;
 use std::time::{Duration, Instant};
 
 use egui::{Align, Event, Rect, Ui, vec2};
-use limbus_station::{Phase, Settings, Step, Subject};
+use limbus_station::{Absence, Ending, Phase, Settings, Step, Subject};
 use limbus_text::Language;
 
 use crate::Scene;
 use crate::live::{Audience, mirror, running_step};
 use crate::look::{Icon, Look, Tone, Type};
 use crate::printing::Printing;
-use crate::widgets::{Answer, Button, Cut, badge, centered_row, dialog, row};
+use crate::widgets::{Answer, Banner, Button, Cut, badge, centered_row, dialog, row};
 
 const MARGIN: f32 = 24.0;
 /// The second half of a double tap on a language must not count as consent.
 const CONSENT_DELAY: Duration = Duration::from_millis(800);
+const NOTICE_TIME: Duration = Duration::from_secs(15);
 
 /// What the person asked for.
 #[derive(Clone, Copy)]
@@ -40,6 +41,8 @@ pub(crate) struct Kiosk {
     consent_armed_at: Instant,
     /// Whether the station held an enrollment in the last pass.
     occupied: bool,
+    /// Why the pictures vanished is told until then, in the language that was being spoken.
+    stranger_notice: Option<(String, Instant)>,
     printing: Printing,
 }
 
@@ -51,6 +54,7 @@ impl Kiosk {
             reading_since: None,
             consent_armed_at: Instant::now(),
             occupied: false,
+            stranger_notice: None,
             printing: Printing::default(),
         }
     }
@@ -60,6 +64,10 @@ impl Kiosk {
         self.notice_presence(ui, scene);
         let mut rect = ui.max_rect().shrink(MARGIN);
         let from_header = self.header(ui, rect.cut_top(68.0, 16.0), scene);
+        if let Some((text, until)) = &self.stranger_notice {
+            Banner::new(Tone::Caution, text.clone()).show_atop(ui, &mut rect);
+            ui.request_repaint_after(until.saturating_duration_since(Instant::now()));
+        }
         let screen = (std::mem::discriminant(&snapshot.phase), self.reading_since.is_some());
         let from_screen = ui.push_id(screen, |ui| match snapshot.phase {
             Phase::Capturing(step) => {
@@ -87,6 +95,10 @@ impl Kiosk {
     fn notice_presence(&mut self, ui: &Ui, scene: &Scene<'_>) {
         let occupied = scene.snapshot.phase != Phase::Idle;
         let walked_away = self.reading_since.is_some_and(|since| since.elapsed() >= self.patience);
+        if self.occupied && scene.snapshot.ending == Some(Ending::Stranger) {
+            self.stranger_notice = Some((ui.tr("ui-kiosk-stranger"), Instant::now() + NOTICE_TIME));
+        }
+        self.stranger_notice.take_if(|(_, until)| occupied || *until <= Instant::now());
         if (std::mem::replace(&mut self.occupied, occupied) && !occupied) || walked_away {
             self.start_over(ui);
         }
@@ -133,7 +145,8 @@ impl Kiosk {
         if matches!(snapshot.phase, Phase::Idle | Phase::Saving | Phase::Done) {
             return None;
         }
-        let retaking = step.is_some_and(|step| snapshot.capture(step).is_some());
+        let retaking =
+            step.is_some_and(|step| snapshot.capture(step).is_some()) && snapshot.absence != Some(Absence::Open);
         let (label, wish) = if retaking { ("ui-go-back", Wish::Review) } else { ("ui-cancel", Wish::Leave) };
         row(ui, rect, Align::Max, |ui| Button::new(ui.tr(label)).touch().icon(Icon::Close).show(ui)).then_some(wish)
     }

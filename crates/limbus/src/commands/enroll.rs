@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
 use limbus_imaging::OriginKind;
-use limbus_station::{Finished, Phase, Practice, Settings, Snapshot, Sources, Station, Step};
+use limbus_station::{Ending, Finished, Phase, Practice, Settings, Snapshot, Sources, Station, Step};
 use serde_json::json;
 
 use crate::options::{OverwriteOption, ProfileOption, SourceOptions, SubjectOptions};
@@ -93,6 +93,14 @@ fn enroll(args: &Args) -> anyhow::Result<Outcome> {
     match (&last.finished, last.phase) {
         (Some(finished), _) => deliver(finished, &last, args).map(|()| Outcome::Accepted),
         (None, Phase::Stuck(step)) => explain(step, &last, args.json).map(|()| Outcome::Rejected),
+        _ if last.ending == Some(Ending::Stranger) => {
+            let rejection =
+                json!({ "verdict": "reject", "step": Step::Face, "ending": last.ending, "kept_failing": [] });
+            let text = "reject  face: another person was seen than the one in the portrait";
+            writeln!(io::stdout(), "{}", if args.json { rejection.to_string() } else { text.into() })?;
+            show::tell("Nothing was written.");
+            Ok(Outcome::Rejected)
+        }
         _ => bail!("the enrollment ended early"),
     }
 }
@@ -171,17 +179,21 @@ fn deliver(finished: &Finished, last: &Snapshot, args: &Args) -> anyhow::Result<
 
 fn explain(step: Step, last: &Snapshot, as_json: bool) -> anyhow::Result<()> {
     let out = &mut io::stdout().lock();
+    let files: Vec<_> = last.strangers.iter().map(|file| show::path(file).to_string()).collect();
     if as_json {
         let closest = last.live.as_deref();
         writeln!(
             out,
             "{}",
-            json!({ "verdict": "reject", "step": step, "kept_failing": last.kept_failing, "closest": closest })
+            json!({ "verdict": "reject", "step": step, "kept_failing": last.kept_failing, "closest": closest, "files": files })
         )?;
     } else {
         writeln!(out, "reject  {step}: no acceptable picture")?;
         for failing in &last.kept_failing {
             writeln!(out, "  {:>3.0} %   {}", 100.0 * failing.share, show::check(&failing.check))?;
+        }
+        if !files.is_empty() {
+            writeln!(out, "  These differ from each other: {}", files.join(", "))?;
         }
     }
     let way_out =
