@@ -4,9 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use crate::FileError;
+use crate::draft::Draft;
 
 /// What to do when the file is already there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +32,7 @@ impl Existing {
 
 /// A file that takes its name on [`commit`](Self::commit), and vanishes if dropped before. Only its owner can read it.
 pub struct AtomicFile {
-    draft: BufWriter<NamedTempFile>,
+    draft: BufWriter<Draft>,
     path: PathBuf,
     existing: Existing,
 }
@@ -44,9 +43,8 @@ impl AtomicFile {
         existing.check(path)?;
         let folder = folder_of(path);
         fs::create_dir_all(folder).map_err(FileError::io(folder))?;
-        let draft = tempfile::Builder::new().prefix(".limbus-").tempfile_in(folder);
         // The draft's random name would only confuse.
-        let draft = draft.map_err(|error| FileError::io(path)(error.kind().into()))?;
+        let draft = Draft::create(folder).map_err(|error| FileError::io(path)(error.kind().into()))?;
         Ok(Self { draft: BufWriter::new(draft), path: path.to_owned(), existing })
     }
 
@@ -54,14 +52,10 @@ impl AtomicFile {
     pub fn commit(self) -> Result<(), FileError> {
         let failed = FileError::io(&self.path);
         let draft = self.draft.into_inner().map_err(|error| failed(error.into_error()))?;
-        draft.as_file().sync_all().map_err(failed)?;
-        let named = match self.existing {
-            Existing::Refuse => draft.persist_noclobber(&self.path),
-            Existing::Replace => draft.persist(&self.path),
-        };
-        named.map_err(|refusal| match refusal.error.kind() {
+        draft.file().sync_all().map_err(failed)?;
+        draft.name(&self.path, self.existing == Existing::Replace).map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => FileError::Exists { path: self.path.clone() },
-            _ => failed(refusal.error),
+            _ => failed(error),
         })?;
         match File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all()) {
             // Some network and removable file systems cannot sync a folder.
@@ -106,5 +100,17 @@ mod tests {
         write_atomic(&path, b"second", Existing::Replace).unwrap();
         assert_eq!(fs::read(&path).unwrap(), b"second");
         assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+    }
+
+    /// Not every file system has nameless files, but this one does.
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_draft_has_no_name_that_a_kill_could_leave() {
+        let folder = tempfile::tempdir_in("/dev/shm").unwrap();
+        let mut draft = AtomicFile::create(&folder.path().join("face.iso"), Existing::Refuse).unwrap();
+        draft.write_all(b"a face").and_then(|()| draft.flush()).unwrap();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+        draft.commit().unwrap();
+        assert_eq!(fs::read(folder.path().join("face.iso")).unwrap(), b"a face");
     }
 }

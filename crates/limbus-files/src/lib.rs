@@ -1,6 +1,7 @@
 //! Files that people type, and files that must not be half written.
 
 mod atomic;
+mod draft;
 mod error;
 mod folders;
 mod read;
