@@ -51,6 +51,20 @@ fn list_middle_page(bencher: Bencher, size: usize) {
     bencher.bench_local(|| store.list(middle, PAGE).unwrap());
 }
 
+/// Reads every id and reference, so this does grow with the store.
+#[divan::bench(args = SIZES, sample_count = 10)]
+fn open_and_find_a_reference(bencher: Bencher, size: usize) {
+    let store = filled(size);
+    bencher.bench_local(|| Store::open_existing(store.dir()).unwrap().find("B-2048", None, PAGE).unwrap());
+}
+
+#[divan::bench(args = SIZES, sample_count = 10)]
+fn open_and_find_a_receipt(bencher: Bencher, size: usize) {
+    let store = filled(size);
+    let receipt = store.list(None, 1).unwrap()[0].receipt.to_string();
+    bencher.bench_local(|| Store::open_existing(store.dir()).unwrap().find(&receipt, None, PAGE).unwrap());
+}
+
 /// What `limbus store list --limit 50` does, with none of SQLite's pages cached.
 #[divan::bench(args = SIZES)]
 fn open_and_list(bencher: Bencher, size: usize) {

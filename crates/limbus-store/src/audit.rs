@@ -4,14 +4,15 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
 
-use crate::StationKey;
 use crate::database::Row;
 use crate::folder::owner_only;
 use crate::keys::{StationSecret, sha256};
+use crate::{Protection, StationKey, clock};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -37,10 +38,34 @@ pub(crate) enum Event {
         number: i64,
         id: String,
     },
+    /// A depot confirmed the package.
+    Delivered {
+        number: i64,
+        id: String,
+        to: String,
+    },
+    Voided {
+        number: i64,
+        id: String,
+        reason: String,
+    },
+    Relaxed {
+        protection: Protection,
+    },
     /// The log did not reach the head that was noted beside it. Without this entry, writing on would hide that.
     Interrupted {
         head: Option<String>,
     },
+}
+
+impl Event {
+    /// The number of the package, if this says that a copy of it has left the station.
+    pub(crate) fn copied(&self) -> Option<i64> {
+        match self {
+            Self::Exported { number, .. } | Self::Delivered { number, .. } => Some(*number),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -86,9 +111,43 @@ impl Line {
         statement.query_map([seq], Self::read)?.collect()
     }
 
+    pub(crate) fn latest(connection: &Connection, count: i64) -> rusqlite::Result<Vec<Self>> {
+        let mut statement = connection.prepare_cached(&format!("{SELECT_LINES} ORDER BY 1 DESC LIMIT ?"))?;
+        statement.query_map([count], Self::read)?.collect()
+    }
+
+    pub(crate) fn last_saved(connection: &Connection) -> rusqlite::Result<Option<Self>> {
+        Self::last_with(connection, r#""event":"saved""#)
+    }
+
+    pub(crate) fn last_about(connection: &Connection, id: &str) -> rusqlite::Result<Option<Self>> {
+        Self::last_with(connection, &format!(r#""id":"{id}""#))
+    }
+
+    fn last_with(connection: &Connection, field: &str) -> rusqlite::Result<Option<Self>> {
+        let query = format!("{SELECT_LINES} WHERE instr(entry, ?) ORDER BY 1 DESC LIMIT 1");
+        connection.query_row(&query, [field], Self::read).optional()
+    }
+
+    /// As a line of a file: the signature in Base64, a space, and the entry.
+    pub(crate) fn to_text(&self) -> Vec<u8> {
+        [BASE64_STANDARD.encode(&self.signature).as_bytes(), b" ", &self.text, b"\n"].concat()
+    }
+
+    pub(crate) fn parse(line: &[u8]) -> Option<Self> {
+        let (signature, text) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
+        let seq = serde_json::from_str::<Record>(text).ok()?.seq;
+        Some(Self { seq, text: text.into(), signature: BASE64_STANDARD.decode(signature).ok()? })
+    }
+
+    /// What the entry says, whoever wrote it.
+    pub(crate) fn record(&self) -> Option<Record> {
+        serde_json::from_slice(&self.text).ok()
+    }
+
     /// What the entry says, if the station signed it for this place in the log.
     pub(crate) fn trusted(&self, key: &StationKey) -> Option<Record> {
-        let record = serde_json::from_slice::<Record>(&self.text).ok()?;
+        let record = self.record()?;
         (record.seq == self.seq && key.signed(&self.text, &self.signature)).then_some(record)
     }
 
@@ -104,7 +163,7 @@ pub(crate) fn trusted_event(connection: &Connection, key: &StationKey, seq: i64)
 /// The key that the first entry names and is signed with.
 pub(crate) fn founding_key(connection: &Connection) -> rusqlite::Result<Option<StationKey>> {
     Ok(Line::find(connection, 1)?.and_then(|line| {
-        let Event::Created { station_key } = serde_json::from_slice::<Record>(&line.text).ok()?.event else {
+        let Event::Created { station_key } = line.record()?.event else {
             return None;
         };
         StationKey::from_pem(&station_key).filter(|key| line.trusted(key).is_some())
@@ -130,8 +189,7 @@ impl Head {
     }
 
     pub(crate) fn of(connection: &Connection) -> rusqlite::Result<Self> {
-        let mut statement = connection.prepare_cached(&format!("{SELECT_LINES} ORDER BY 1 DESC LIMIT 1"))?;
-        Ok(statement.query_row([], Line::read).optional()?.map_or_else(Self::empty, |line| line.head()))
+        Ok(Line::latest(connection, 1)?.first().map_or_else(Self::empty, Line::head))
     }
 
     pub(crate) fn read(path: &Path) -> Option<Self> {
@@ -161,7 +219,7 @@ impl Appender<'_> {
     /// Returns the entry's `seq`.
     pub(crate) fn append(&mut self, event: Event) -> rusqlite::Result<i64> {
         let seq = self.head.seq.saturating_add(1);
-        let record = Record { seq, previous: self.head.hash.clone(), time: Timestamp::now(), event };
+        let record = Record { seq, previous: self.head.hash.clone(), time: clock::now(), event };
         let text = serde_json::to_string(&record).expect("a record holds only text and numbers");
         let signature = self.secret.sign(text.as_bytes());
         self.connection.prepare_cached("INSERT INTO audit VALUES (?, ?, ?)")?.execute((seq, &text, &signature[..]))?;

@@ -2,7 +2,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use limbus_files::FileError;
-use rusqlite::ErrorCode;
+use rusqlite::{ErrorCode, ffi};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -82,7 +82,12 @@ impl Fault {
             Self::Store(error) => return error,
         };
         let path = database.to_owned();
+        let unreadable = [ffi::SQLITE_IOERR_READ, ffi::SQLITE_IOERR_CORRUPTFS, ffi::SQLITE_READONLY_ROLLBACK];
         match error.sqlite_error_code() {
+            // A bad sector, or a change that was cut off and cannot be undone on a disk that is now read-only.
+            _ if error.sqlite_error().is_some_and(|error| unreadable.contains(&error.extended_code.get())) => {
+                StoreError::Damaged { path, cause: error.to_string() }
+            }
             Some(ErrorCode::DiskFull) => StoreError::DiskFull { path },
             Some(ErrorCode::SystemIoFailure | ErrorCode::CannotOpen) if means_full(&system) => {
                 StoreError::DiskFull { path }

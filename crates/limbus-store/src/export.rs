@@ -1,36 +1,20 @@
 //! Copies packages, still encrypted, to a folder. Every step can be repeated.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io;
+use std::path::Path;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 
-use crate::audit::{self, Event, Head, Line, Record};
-use crate::database;
-use crate::folder::{Folder, owner_only, sync_folder};
-use crate::keys::sha256;
-use crate::package::is_plain_name;
-use crate::verify::Stored;
-use crate::{Problem, ProblemKind, Progress, Store, StoreError};
+use crate::audit::{Event, Head};
+use crate::copies::{Copies, replace};
+use crate::database::{self, Row};
+use crate::folder::{Folder, sync_folder};
+use crate::{Problem, ProblemKind, Progress, Selection, Store, StoreError};
 
-/// Packages copied between two commits.
-const BATCH: usize = 32;
-/// One fixed name, so that the next export clears away what an interrupted one left.
-const DRAFT: &str = ".limbus-export.part";
-/// More than any entry of the log takes.
-const TAIL_BYTES: u64 = 1 << 20;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Selection {
-    /// Every package in the store. Copies that are already there are checked, and mended if they differ.
-    #[default]
-    All,
-    /// Only those that were never exported.
-    New,
-}
+/// Packages marked in one commit.
+const BATCH: usize = 256;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -38,14 +22,15 @@ pub struct Exported {
     pub written: u64,
     /// Whole copies that the folder already held.
     pub present: u64,
-    /// A package with a problem is neither copied nor marked as exported.
+    /// A package that is not whole is not copied.
     pub problems: Vec<Problem>,
 }
 
 impl Store {
     /// Writes each package as `ID.tar.age`, with the station's public key and a copy of the audit log.
     ///
-    /// A package counts as exported only once its copy is durable.
+    /// A package counts as exported only once its copy is durable. A store that is damaged or cannot be written to
+    /// gives up all that is whole, and nothing is marked.
     pub fn export(
         &self,
         to: &Path,
@@ -62,140 +47,108 @@ impl Store {
             Err(StoreError::Io { .. }) => None,
             lock => Some(lock?),
         };
-        let key = target.file(&format!("station-{}.pub", self.key.fingerprint()));
+        let copies = Copies::new(to, &self.key);
+        let key = copies.key();
         replace(&key, |file| file.write_all(self.key.to_pem().as_bytes()).map_err(StoreError::io(&key)))?;
+        // Outlasts a first try that meets damage halfway.
+        let mut written = BTreeSet::new();
+        self.rescuing(|| self.copy_all(&copies, selection, &mut written, &mut progress))
+    }
 
+    fn copy_all(
+        &self,
+        copies: &Copies,
+        selection: Selection,
+        written: &mut BTreeSet<i64>,
+        progress: &mut impl FnMut(Progress),
+    ) -> Result<Exported, StoreError> {
+        self.examine()?;
         let condition = if selection == Selection::New { "exported IS NULL" } else { "true" };
         let numbers = self.read(|connection| Ok(database::numbers(connection, condition)?))?;
-        let (mut exported, mut done) = (Exported::default(), 0);
-        for batch in numbers.chunks(BATCH) {
-            let mut copied = Vec::new();
-            let copying = batch.iter().try_for_each(|&number| {
-                copied.extend(self.copy(number, &target, &mut exported)?.map(|id| (number, id)));
-                done += 1;
-                progress(Progress::new(done, numbers.len()));
-                Ok::<_, StoreError>(())
-            });
-            // What fitted before the target filled up is marked, so that the rest can go to another drive.
-            sync_folder(target.path())?;
-            self.mark(&copied)?;
-            copying?;
-        }
-        if let Err(error) = self.secret() {
-            let detail = format!("nothing was marked as exported: {error}");
-            exported.problems.push(Problem::new(ProblemKind::KeyMissing, detail));
-        }
-        exported.problems.extend(self.copy_log(to)?);
-        sync_folder(target.path())?;
-        Ok(exported)
-    }
-
-    /// Returns the id once the target holds a whole copy.
-    fn copy(&self, number: i64, target: &Folder, exported: &mut Exported) -> Result<Option<String>, StoreError> {
-        let found = self.read(|connection| {
-            Ok((Stored::find(connection, number)?, audit::trusted_event(connection, &self.key, number)?))
-        });
-        let problem = match found {
-            // Purged meanwhile.
-            Ok((Stored { row: None, .. }, _)) => return Ok(None),
-            Ok((stored, Some(Event::Saved(saved)))) if is_plain_name(&saved.id) => match stored.contents {
-                Some((_, sealed)) if sha256(&sealed) == saved.sha256 => {
-                    let written = put(&target.file(&format!("{}.tar.age", saved.id)), &sealed)?;
-                    *(if written { &mut exported.written } else { &mut exported.present }) += 1;
-                    return Ok(Some(saved.id));
-                }
-                Some(_) => Problem::about(&saved.id, ProblemKind::PackageChanged),
-                None => Problem::about(&saved.id, ProblemKind::PackageMissing),
-            },
-            Ok((Stored { row: Some(row), .. }, _)) => Problem::about(&row.id, ProblemKind::PackageUnknown),
-            // One bad page must not trap all the other packages.
-            Err(StoreError::Damaged { cause, .. }) => {
-                Problem::new(ProblemKind::Unreadable, format!("the package of audit entry {number}: {cause}"))
+        let (mut problems, mut copied) = (Vec::from_iter(self.damage_problem()), Vec::new());
+        let copying = numbers.iter().enumerate().try_for_each(|(done, &number)| {
+            if let Some((id, sealed)) = self.outgoing(number, &mut problems)? {
+                written.extend(copies.put(&id, &sealed)?.then_some(number));
+                copied.push((number, id));
             }
-            Err(error) => return Err(error),
-        };
-        exported.problems.push(problem);
-        Ok(None)
+            progress(Progress::new(done + 1, numbers.len()));
+            Ok(())
+        });
+        if matches!(copying, Err(StoreError::Damaged { .. })) {
+            return copying.map(|()| Exported::default());
+        }
+        // Damage to the log must show before the first mark is written.
+        self.each_line(0, |_| Ok(()))?;
+        // What fitted before the target filled up is marked, so that the rest can go to another drive.
+        sync_folder(&copies.folder)?;
+        problems.extend(self.mark(&copied, &problems));
+        copying?;
+
+        let earlier = copies.head()?;
+        problems.extend(self.copy_log(copies, earlier.as_ref())?);
+        self.note_elsewhere(copies, earlier.map_or(0, |head| head.seq))?;
+        sync_folder(&copies.folder)?;
+        let written = copied.iter().filter(|(number, _)| written.contains(number)).count();
+        Ok(Exported { written: written as u64, present: (copied.len() - written) as u64, problems })
     }
 
-    fn mark(&self, copied: &[(i64, String)]) -> Result<(), StoreError> {
-        if copied.is_empty() || self.secret().is_err() {
-            return Ok(());
+    /// Returns why it could not.
+    fn mark(&self, copied: &[(i64, String)], problems: &[Problem]) -> Option<Problem> {
+        let unmarked = |kind, cause: &dyn std::fmt::Display| {
+            Some(Problem::new(kind, format!("the copies are made, but could not be marked as exported: {cause}")))
+        };
+        if let Err(error) = self.secret() {
+            return unmarked(ProblemKind::KeyMissing, &error);
         }
+        let spoiled = |problem: &Problem| matches!(problem.kind, ProblemKind::Unreadable | ProblemKind::PackageChanged);
+        if problems.iter().any(spoiled) {
+            return unmarked(ProblemKind::NotMarked, &"a damaged store is not written to");
+        }
+        copied.chunks(BATCH).find_map(|batch| unmarked(ProblemKind::NotMarked, &self.mark_batch(batch).err()?))
+    }
+
+    fn mark_batch(&self, copied: &[(i64, String)]) -> Result<(), StoreError> {
         self.write_with_reserve(|log| {
             for (number, id) in copied {
-                if database::Row::find(log.connection, *number)?.is_some_and(|row| row.exported.is_none()) {
+                if Row::find(log.connection, *number)?.is_some_and(|row| row.exported.is_none()) {
                     let seq = log.append(Event::Exported { number: *number, id: id.clone() })?;
-                    log.connection.execute("UPDATE enrollments SET exported = ? WHERE number = ?", (seq, number))?;
+                    database::mark_exported(log.connection, *number, seq)?;
                 }
             }
             Ok(())
         })
     }
 
-    fn log_copy(&self, folder: &Path) -> PathBuf {
-        folder.join(format!("audit-{}.log", self.key.fingerprint()))
-    }
-
     /// An earlier copy that the log no longer bears out is evidence, and is left as it is.
-    fn copy_log(&self, folder: &Path) -> Result<Option<Problem>, StoreError> {
-        let path = self.log_copy(folder);
-        if let Some(head) = self.exported_head(folder)?
-            && let Some(problem) = self.reaches(&head, &path.display().to_string())?
+    fn copy_log(&self, copies: &Copies, earlier: Option<&Head>) -> Result<Option<Problem>, StoreError> {
+        let path = copies.log();
+        if let Some(head) = earlier
+            && let Some(problem) = self.reaches(head, &path.display().to_string())?
         {
             return Ok(Some(problem));
         }
+        let failed = StoreError::io(&path);
         replace(&path, |file| {
-            let mut seq = 0;
-            loop {
-                let lines = self.read(|connection| Ok(Line::after(connection, seq)?))?;
-                let Some(last) = lines.last() else { return Ok(()) };
-                seq = last.seq;
-                for line in &lines {
-                    let signature = BASE64_STANDARD.encode(&line.signature);
-                    let text = [signature.as_bytes(), b" ", &line.text, b"\n"].concat();
-                    file.write_all(&text).map_err(StoreError::io(&path))?;
-                }
+            // The earlier copy may hold entries that a damaged store has lost.
+            let kept = earlier.filter(|_| self.rescue().is_some());
+            if kept.is_some() {
+                File::open(&path).and_then(|mut copy| io::copy(&mut copy, file)).map_err(failed)?;
             }
+            self.each_line(kept.map_or(0, |head| head.seq), |line| file.write_all(&line.to_text()).map_err(failed))
         })?;
         Ok(None)
     }
 
-    /// Where the copy of the log in an export ends.
-    pub(crate) fn exported_head(&self, folder: &Path) -> Result<Option<Head>, StoreError> {
-        let path = self.log_copy(folder);
-        let mut tail = Vec::new();
-        let read = File::open(&path).and_then(|mut file| {
-            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
-            file.take(TAIL_BYTES).read_to_end(&mut tail)
-        });
-        match read {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(StoreError::io(&path)(error)),
-            _ => Ok(String::from_utf8_lossy(&tail).lines().rev().find_map(|line| {
-                let text = line.split_once(' ')?.1;
-                Some(Head { seq: serde_json::from_str::<Record>(text).ok()?.seq, hash: sha256(text.as_bytes()) })
-            })),
-        }
+    /// Lists what is absent because it left by another way since this folder's last export, which ended at `since`.
+    fn note_elsewhere(&self, copies: &Copies, since: i64) -> Result<(), StoreError> {
+        let listed = copies.elsewhere();
+        let mut ids = self.read(|connection| {
+            let mut statement = connection.prepare("SELECT id, exported > ? FROM enrollments WHERE exported")?;
+            let rows = statement.query_map([since], |row| <(String, bool)>::try_from(row))?;
+            let rows = rows.filter(|row| row.as_ref().map_or(true, |(id, lately)| *lately || listed.contains(id)));
+            Ok(rows.map(|row| row.map(|(id, _)| id)).collect::<Result<Vec<_>, _>>()?)
+        })?;
+        ids.retain(|id| !copies.package(id).exists());
+        copies.set_elsewhere(&ids)
     }
-}
-
-/// Whether the file had to be written.
-fn put(path: &Path, sealed: &[u8]) -> Result<bool, StoreError> {
-    if limbus_files::read_limited(path, sealed.len() as u64).is_ok_and(|copy| copy == sealed) {
-        // Whoever put it there may not have waited for the disk.
-        File::open(path).and_then(|copy| copy.sync_all()).map_err(StoreError::io(path))?;
-        return Ok(false);
-    }
-    replace(path, |file| file.write_all(sealed).map_err(StoreError::io(path))).map(|()| true)
-}
-
-/// The name is durable only after the folder is synced.
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<(), StoreError>) -> Result<(), StoreError> {
-    let (draft, failed) = (path.with_file_name(DRAFT), StoreError::io(path));
-    _ = fs::remove_file(&draft);
-    let mut file = BufWriter::new(owner_only().create_new(true).open(&draft).map_err(failed)?);
-    let written = fill(&mut file).and_then(|()| {
-        file.flush().and_then(|()| file.get_ref().sync_all()).and_then(|()| fs::rename(&draft, path)).map_err(failed)
-    });
-    written.inspect_err(|_| _ = fs::remove_file(&draft))
 }

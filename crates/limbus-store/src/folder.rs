@@ -15,14 +15,16 @@ pub(crate) const STATION_KEY: &str = "station.key";
 pub(crate) const LOCAL_KEY: &str = "local.key";
 pub(crate) const HEAD: &str = "audit.head";
 pub(crate) const RESERVE: &str = "reserve";
-const FILES: [&str; 6] = [DATABASE, JOURNAL, STATION_KEY, LOCAL_KEY, HEAD, RESERVE];
+/// An empty file, there since a reader met damage.
+pub(crate) const DAMAGED: &str = "damaged";
+const FILES: [&str; 7] = [DATABASE, JOURNAL, STATION_KEY, LOCAL_KEY, HEAD, RESERVE, DAMAGED];
 
 const RESERVE_BYTES: u64 = 8 << 20;
 pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
 /// How often a waiting program tries the lock.
 pub(crate) const LOCK_POLL: Duration = Duration::from_millis(1);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Folder(PathBuf);
 
 impl Folder {
@@ -34,7 +36,7 @@ impl Folder {
     pub(crate) fn create(path: &Path) -> Result<Self, StoreError> {
         let folder = Self::new(path)?;
         let missing = folder.0.ancestors().take_while(|ancestor| !ancestor.exists()).count();
-        DirBuilder::new().recursive(true).mode(0o700).create(&folder.0).map_err(StoreError::io(path))?;
+        private_folders().recursive(true).create(&folder.0).map_err(StoreError::io(path))?;
         folder.0.ancestors().skip(1).take(missing).try_for_each(sync_folder)?;
         Ok(folder)
     }
@@ -100,6 +102,12 @@ impl Drop for Lock {
         // Closing is not enough while a child that another thread has just forked still shares the descriptor.
         _ = self.0.unlock();
     }
+}
+
+pub(crate) fn private_folders() -> DirBuilder {
+    let mut builder = DirBuilder::new();
+    builder.mode(0o700);
+    builder
 }
 
 pub(crate) fn owner_only() -> OpenOptions {

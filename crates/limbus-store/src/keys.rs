@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 use crate::StoreError;
 
 const CLASSIC_KEY_CHARS: usize = 62;
+pub(crate) const FINGERPRINT_BYTES: usize = 16;
 
 /// The public half of an `age` key, written `age1...`. Its holder can open what is encrypted to it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -152,14 +153,15 @@ impl StationKey {
 
     /// Names the station: the first 32 hex digits of the SHA-256 of the key in DER form.
     pub fn fingerprint(&self) -> String {
-        hex::encode(&Sha256::digest(PUBLIC.der(self.0.as_bytes()))[..16])
+        hex::encode(&Sha256::digest(PUBLIC.der(self.0.as_bytes()))[..FINGERPRINT_BYTES])
     }
 
     pub(crate) fn from_pem(text: &str) -> Option<Self> {
         VerifyingKey::from_bytes(&PUBLIC.decode(text)?).ok().map(Self)
     }
 
-    pub(crate) fn to_pem(self) -> String {
+    /// The text of the file that [`read`](Self::read) takes.
+    pub fn to_pem(self) -> String {
         PUBLIC.encode(self.0.as_bytes())
     }
 

@@ -1,8 +1,14 @@
+use std::collections::BTreeSet;
+
 use jiff::Timestamp;
+use rusqlite::Connection;
 use serde::Serialize;
 
-use crate::database::{Label, Row};
-use crate::{Store, StoreError};
+use crate::database::{self, Label, Row};
+use crate::{Receipt, Store, StoreError, search};
+
+const SELECT_ENTRIES: &str =
+    "SELECT enrollments.*, CAST(label AS BLOB) AS label FROM enrollments LEFT JOIN packages USING (number)";
 
 /// A place in the list. It stays valid while enrollments are saved and purged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +24,10 @@ pub struct Entry {
     pub saved_at: Timestamp,
     pub practice: bool,
     pub bytes: u64,
+    /// Whether a copy has left the station, by an export or by delivery.
     pub exported: bool,
+    pub delivered: bool,
+    pub receipt: Receipt,
     /// Pass it to [`Store::list`] for the entries that follow this one.
     #[serde(skip)]
     pub cursor: Cursor,
@@ -42,35 +51,65 @@ pub struct Counts {
 impl Store {
     /// Up to `limit` enrollments, newest first, from the start or `after` an entry of an earlier page.
     pub fn list(&self, after: Option<Cursor>, limit: usize) -> Result<Vec<Entry>, StoreError> {
-        self.read(|connection| {
-            let mut statement = connection.prepare_cached(
-                "SELECT enrollments.*, CAST(label AS BLOB) AS label FROM enrollments LEFT JOIN packages USING (number)
-                 WHERE number < ? ORDER BY number DESC LIMIT ?",
-            )?;
-            let range = (after.map_or(i64::MAX, |cursor| cursor.0), i64::try_from(limit).unwrap_or(i64::MAX));
-            let entries = statement.query_map(range, |row| Ok(entry(Row::read(row)?, row.get("label")?)))?;
-            Ok(entries.collect::<Result<_, _>>()?)
-        })
+        let range = (after.map_or(i64::MAX, |cursor| cursor.0), i64::try_from(limit).unwrap_or(i64::MAX));
+        let condition = "number < ? ORDER BY number DESC LIMIT ?";
+        self.rescuing(|| self.read(|connection| Ok(entries(connection, condition, range)?)))
+    }
+
+    /// Like [`list`](Self::list), of those whose reference, id or receipt code holds `text`, in any letter case.
+    ///
+    /// A whole receipt code is found however it is spaced.
+    pub fn find(&self, text: &str, after: Option<Cursor>, limit: usize) -> Result<Vec<Entry>, StoreError> {
+        let (folded, receipt) = (search::fold(text.trim()), text.parse::<Receipt>().ok());
+        let could_be_in_receipt = folded.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+        let upper = folded.to_ascii_uppercase();
+        let by_id = |id: &str| {
+            id.to_ascii_uppercase().contains(&upper)
+                || match receipt {
+                    Some(receipt) => Receipt::of(id) == receipt,
+                    None => could_be_in_receipt && Receipt::of(id).to_string().contains(&folded),
+                }
+        };
+        let find = |connection: &Connection| {
+            let mut numbers = BTreeSet::from_iter(search::holding(connection, &folded)?);
+            numbers.extend(database::numbers_by_id(connection, by_id)?);
+            let mut found = Vec::new();
+            for number in numbers.range(..after.map_or(i64::MAX, |cursor| cursor.0)).rev() {
+                if found.len() == limit {
+                    break;
+                }
+                found.extend(entries(connection, "number = ?", [number])?);
+            }
+            Ok(found)
+        };
+        self.rescuing(|| self.read(find))
     }
 
     /// Unlike a page of the list, this reads the whole index.
     pub fn counts(&self) -> Result<Counts, StoreError> {
-        self.read(|connection| {
+        let count = |connection: &Connection| {
             let query = "SELECT count(*), count(exported), total(bytes) FROM enrollments";
             let (stored, exported, bytes): (i64, i64, f64) = connection.query_row(query, [], |row| row.try_into())?;
             Ok(Counts { stored: stored.unsigned_abs(), exported: exported.unsigned_abs(), bytes: bytes as u64 })
-        })
+        };
+        self.rescuing(|| self.read(count))
     }
 }
 
-fn entry(row: Row, label: Option<Vec<u8>>) -> Entry {
-    Entry {
-        id: row.id,
-        reference: label.and_then(|label| serde_json::from_slice::<Label>(&label).ok()?.reference),
-        saved_at: Timestamp::from_millisecond(row.saved_at).unwrap_or_default(),
-        practice: row.practice,
-        bytes: row.bytes.unsigned_abs(),
-        exported: row.exported.is_some(),
-        cursor: Cursor(row.number),
-    }
+fn entries(connection: &Connection, condition: &str, values: impl rusqlite::Params) -> rusqlite::Result<Vec<Entry>> {
+    let read = |row: &rusqlite::Row<'_>| {
+        let (label, row): (Option<Vec<u8>>, _) = (row.get("label")?, Row::read(row)?);
+        Ok(Entry {
+            receipt: Receipt::of(&row.id),
+            id: row.id,
+            reference: label.and_then(|label| Label::reference_in(&label)),
+            saved_at: Timestamp::from_millisecond(row.saved_at).unwrap_or_default(),
+            practice: row.practice,
+            bytes: row.bytes.unsigned_abs(),
+            exported: row.exported.is_some(),
+            delivered: row.exported.is_some() && !database::deliveries(connection, row.number)?.is_empty(),
+            cursor: Cursor(row.number),
+        })
+    };
+    connection.prepare_cached(&format!("{SELECT_ENTRIES} WHERE {condition}"))?.query_map(values, read)?.collect()
 }

@@ -9,11 +9,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::keys::{StationSecret, random, sha256};
-use crate::{Identity, Recipient, StationKey, StoreError};
+use crate::{Identity, Recipient, StationKey, StoreError, clock};
 
 const FORMAT: &str = "limbus-package";
 const VERSION: u32 = 1;
-const MANIFEST: &str = "manifest.json";
+pub(crate) const SUFFIX: &str = ".tar.age";
+pub(crate) const MANIFEST: &str = "manifest.json";
 const SIGNATURE: &str = "manifest.sig";
 const PUBLIC_KEY: &str = "station.pub";
 const OWN_FILES: [&str; 3] = [MANIFEST, SIGNATURE, PUBLIC_KEY];
@@ -92,7 +93,7 @@ impl Package {
 
     pub(crate) fn seal(&self, secret: &StationSecret, recipients: &[Recipient]) -> Result<Sealed, StoreError> {
         self.check()?;
-        let saved_at = Timestamp::now();
+        let saved_at = clock::now();
         let id = format!("{}-{}", saved_at.strftime("%Y%m%dT%H%M%SZ"), hex::encode(random::<8>()?));
         let describe = |(name, bytes): &(String, Vec<u8>)| Listed {
             name: name.clone(),

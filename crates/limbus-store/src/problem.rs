@@ -27,13 +27,26 @@ pub enum ProblemKind {
     /// The log once went further than it does now.
     LogCutShort,
     KeyMissing,
-    /// SQLite cannot read part of its file.
+    /// The database is damaged, or a package is lost to that or cannot be opened.
     Unreadable,
+    /// In an export folder.
+    CopyChanged,
+    CopyMissing,
+    /// The packages have left, and the store could not record it.
+    NotMarked,
+    /// The place that a package was to go to did not take it.
+    Refused,
+    /// The office holds no key of this station.
+    UnknownStation,
 }
 
 impl Problem {
     pub(crate) fn new(kind: ProblemKind, detail: impl Into<String>) -> Self {
         Self { kind, id: None, detail: detail.into() }
+    }
+
+    pub(crate) fn of(id: &str, kind: ProblemKind, detail: impl Into<String>) -> Self {
+        Self { kind, id: Some(id.to_owned()), detail: detail.into() }
     }
 
     pub(crate) fn about(id: &str, kind: ProblemKind) -> Self {
@@ -43,7 +56,7 @@ impl Problem {
             ProblemKind::PackageUnknown => "no signed entry of the audit log accounts for this package",
             _ => "its reference, date or export mark differs from the audit log",
         };
-        Self { kind, id: Some(id.to_owned()), detail: detail.to_owned() }
+        Self::of(id, kind, detail)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Erases what was exported and has grown old.
 
+use std::path::Path;
 use std::time::Duration;
 use std::{io, thread};
 
@@ -7,10 +8,11 @@ use jiff::Timestamp;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
 
-use crate::audit::{self, Event};
+use crate::audit::{self, Event, Saved};
+use crate::copies::Copies;
 use crate::database::{self, Row};
 use crate::folder::{JOURNAL, LOCK_POLL, owner_only, write_zeros};
-use crate::{Problem, ProblemKind, Progress, Store, StoreError};
+use crate::{Problem, ProblemKind, Progress, Store, StoreError, clock, search};
 
 /// The journal of one commit must fit in the reserve.
 const BATCH_BYTES: i64 = 2 << 20;
@@ -21,8 +23,10 @@ const ROW_BYTES: i64 = 16 << 10;
 #[non_exhaustive]
 pub struct Purged {
     pub erased: u64,
-    /// Old enough, but kept because they were never exported.
+    /// Old enough, but kept because they were never exported, or not to the folder that is checked.
     pub kept: u64,
+    /// Kept because they were saved by a wrong clock, and no later entry dates them yet.
+    pub undated: u64,
     /// A package with a problem is not erased.
     pub problems: Vec<Problem>,
 }
@@ -30,12 +34,31 @@ pub struct Purged {
 impl Store {
     /// What [`purge`](Self::purge) would do.
     pub fn purgeable(&self, older_than: Duration) -> Result<Purged, StoreError> {
-        Ok(self.plan(older_than)?.1)
+        Ok(self.plan(older_than, None)?.1)
+    }
+
+    /// What [`purge_against`](Self::purge_against) would do.
+    pub fn purgeable_against(&self, older_than: Duration, export: &Path) -> Result<Purged, StoreError> {
+        Ok(self.plan(older_than, Some(export))?.1)
     }
 
     /// Overwrites the packages and references that were saved at least this long ago and have been exported.
-    pub fn purge(&self, older_than: Duration, mut progress: impl FnMut(Progress)) -> Result<Purged, StoreError> {
-        let (rows, planned) = self.plan(older_than)?;
+    pub fn purge(&self, older_than: Duration, progress: impl FnMut(Progress)) -> Result<Purged, StoreError> {
+        self.carry_out(self.plan(older_than, None)?, progress)
+    }
+
+    /// Like [`purge`](Self::purge), but only those whose copy it has just read whole in the folder `export`.
+    pub fn purge_against(
+        &self,
+        older_than: Duration,
+        export: &Path,
+        progress: impl FnMut(Progress),
+    ) -> Result<Purged, StoreError> {
+        self.carry_out(self.plan(older_than, Some(export))?, progress)
+    }
+
+    fn carry_out(&self, plan: (Vec<Row>, Purged), mut progress: impl FnMut(Progress)) -> Result<Purged, StoreError> {
+        let (rows, planned) = plan;
         let mut purged = Purged { erased: 0, ..planned };
         let mut rest = &rows[..];
         // Even with nothing to erase: an earlier purge may have been cut off before it wiped.
@@ -57,33 +80,48 @@ impl Store {
         Ok(purged)
     }
 
-    fn plan(&self, older_than: Duration) -> Result<(Vec<Row>, Purged), StoreError> {
-        let age = i64::try_from(older_than.as_millis()).unwrap_or(i64::MAX);
-        let old = format!("saved_at <= {}", Timestamp::now().as_millisecond().saturating_sub(age));
+    fn plan(&self, older_than: Duration, export: Option<&Path>) -> Result<(Vec<Row>, Purged), StoreError> {
+        self.check_sound()?;
+        let copies = export.map(|folder| Copies::new(folder, &self.key));
+        copies.as_ref().map(Copies::required_head).transpose()?;
+        let elsewhere = copies.as_ref().map(Copies::elsewhere).unwrap_or_default();
         let (mut rows, mut planned) = (Vec::new(), Purged::default());
-        for number in self.read(|connection| Ok(database::numbers(connection, &old)?))? {
-            self.read(|connection| {
-                match Row::find(connection, number)? {
-                    None => {}
-                    Some(Row { exported: None, .. }) => planned.kept += 1,
-                    Some(row) if self.log_bears_out(connection, &row)? => rows.push(row),
-                    Some(row) => planned.problems.push(Problem::about(&row.id, ProblemKind::IndexChanged)),
-                }
-                Ok(())
+        let numbers = if older_than.is_zero() {
+            self.read(|connection| Ok(database::numbers(connection, "true")?))?
+        } else {
+            let ages = self.ages(clock::now().checked_sub(older_than).unwrap_or(Timestamp::MIN))?;
+            planned.undated = ages.unknown.len() as u64;
+            ages.old.into_iter().collect()
+        };
+        for number in numbers {
+            let found = self.read(|connection| {
+                let row = Row::find(connection, number)?;
+                Ok(row.map(|row| self.log_bears_out(connection, &row).map(|saved| (row, saved))).transpose()?)
             })?;
+            match found {
+                None => {}
+                Some((Row { exported: None, .. }, _)) => planned.kept += 1,
+                Some((row, None)) => planned.problems.push(Problem::about(&row.id, ProblemKind::IndexChanged)),
+                Some((row, Some(saved))) => match copies.as_ref().and_then(|copies| copies.check(&saved)) {
+                    None => rows.push(row),
+                    Some(_) if elsewhere.contains(&row.id) => planned.kept += 1,
+                    Some(problem) => planned.problems.push(problem),
+                },
+            }
         }
         planned.erased = rows.len() as u64;
         Ok((rows, planned))
     }
 
     /// Only signed entries prove an age and an export; the index could have been edited.
-    fn log_bears_out(&self, connection: &Connection, row: &Row) -> rusqlite::Result<bool> {
+    fn log_bears_out(&self, connection: &Connection, row: &Row) -> rusqlite::Result<Option<Saved>> {
+        let Some(exported) = row.exported else { return Ok(None) };
         let event = |seq: i64| audit::trusted_event(connection, &self.key, seq);
-        Ok(match (event(row.number)?, event(row.exported.unwrap_or_default())?) {
-            (Some(Event::Saved(saved)), Some(Event::Exported { id, .. })) => {
-                id == row.id && saved.row(row.number, row.exported) == *row
+        Ok(match (event(row.number)?, event(exported)?) {
+            (Some(Event::Saved(saved)), Some(Event::Exported { id, .. } | Event::Delivered { id, .. })) => {
+                Some(saved).filter(|saved| id == row.id && saved.row(row.number, row.exported) == *row)
             }
-            _ => false,
+            _ => None,
         })
     }
 
@@ -92,8 +130,8 @@ impl Store {
             let mut erased = 0;
             for Row { number, id, .. } in rows {
                 // Another purge may have come first.
-                if log.connection.execute("DELETE FROM enrollments WHERE number = ?", [number])? > 0 {
-                    log.connection.execute("DELETE FROM packages WHERE number = ?", [number])?;
+                if database::erase(log.connection, *number)? {
+                    search::remove(log.connection, *number)?;
                     log.append(Event::Purged { number: *number, id: id.clone() })?;
                     erased += 1;
                 }
@@ -103,7 +141,7 @@ impl Store {
     }
 
     /// The journal holds the pages as they were before they were zeroed.
-    fn wipe_journal(&self) -> Result<(), StoreError> {
+    pub(crate) fn wipe_journal(&self) -> Result<(), StoreError> {
         let path = self.folder.file(JOURNAL);
         let _lock = self.folder.lock()?;
         self.explain(|| {

@@ -1,17 +1,19 @@
-//! Opening a store, and saving into it.
+//! Opening a store, and its transactions.
 
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use limbus_files::{Existing, write_atomic};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
-use crate::audit::{self, Appender, Event, Head, Saved};
-use crate::database::{self, Label};
+use crate::audit::{self, Appender, Event, Head, Line};
 use crate::error::Fault;
 use crate::folder::{DATABASE, Folder, HEAD, LOCAL_KEY, STATION_KEY, sync_folder};
-use crate::keys::{StationSecret, bad_key, random, sha256};
-use crate::{Identity, Package, Recipient, StationKey, StoreError};
+use crate::keys::{StationSecret, bad_key};
+use crate::rescue::{self, Rescue};
+use crate::sealing::{self, Sealing};
+use crate::{Identity, Recipient, StationKey, StoreError, database, search};
 
 /// Where the store is unless the settings say otherwise.
 pub fn default_dir() -> PathBuf {
@@ -39,8 +41,12 @@ pub struct Store {
     pub(crate) key: StationKey,
     /// Missing only in a store whose `station.key` was lost, which can still be listed and verified.
     secret: Option<StationSecret>,
-    recipients: Vec<Recipient>,
+    pub(crate) recipients: Vec<Recipient>,
     made_local_key: bool,
+    /// Whether the file was found sound before this connection first wrote to it.
+    pub(crate) examined: Cell<bool>,
+    /// Once set, all reading goes through it, and nothing is written.
+    pub(crate) rescue: OnceCell<Rescue>,
 }
 
 impl fmt::Debug for Store {
@@ -53,26 +59,46 @@ impl Store {
     /// Opens the store for saving, and makes it if it is not there.
     ///
     /// With no recipients, packages are encrypted to a key in that folder. Show the [`notice`](Self::notice).
+    /// A store that has had recipients refuses that, until it is [relaxed](Self::relax).
     pub fn open(dir: &Path, recipients: &[Recipient]) -> Result<Self, StoreError> {
         Recipient::check_alike(recipients)?;
-        let folder = Folder::create(dir)?;
-        let _lock = folder.lock()?;
-        let path = folder.file(DATABASE);
-        database::touch(&path)?;
-        let mut store = Self::connect(folder, true).map_err(|fault| fault.at(&path))?;
-        store.secret()?;
-        store.recipients = recipients.to_vec();
-        if recipients.is_empty() {
-            let path = store.folder.file(LOCAL_KEY);
-            store.made_local_key = !path.try_exists().map_err(StoreError::io(&path))?;
-            let identity = if store.made_local_key { Identity::create(&path) } else { Identity::read(&path) };
-            store.recipients = identity?.recipients();
+        let store = Self::open_with_keys(Folder::create(dir)?, recipients).map_err(rescue::with_way_out)?;
+        let names = sealing::names(&store.recipients);
+        let note = |sealing: &mut Sealing| {
+            sealing.recipients = if recipients.is_empty() { Vec::new() } else { names.clone() };
+            sealing.local_keys.extend(names.iter().filter(|_| recipients.is_empty()).cloned());
+        };
+        let before = store.sealing()?;
+        let mut after = before.clone();
+        note(&mut after);
+        if after != before || !store.read(|connection| Ok(database::is_current(connection)?))? {
+            store.change_sealing(None, note)?;
         }
         store.folder.keep_reserve();
         Ok(store)
     }
 
-    /// Opens a store to list, verify, export or purge. It makes nothing, and cannot save.
+    fn open_with_keys(folder: Folder, recipients: &[Recipient]) -> Result<Self, StoreError> {
+        let _lock = folder.lock()?;
+        let path = folder.file(DATABASE);
+        database::touch(&path)?;
+        let mut store = Self::connect(folder, true).map_err(|fault| fault.at(&path))?;
+        store.secret()?;
+        store.examine()?;
+        store.recipients = recipients.to_vec();
+        if recipients.is_empty() {
+            store.check_local_key_allowed()?;
+            let path = store.folder.file(LOCAL_KEY);
+            store.made_local_key = !path.try_exists().map_err(StoreError::io(&path))?;
+            let identity = if store.made_local_key { Identity::create(&path) } else { Identity::read(&path) };
+            store.recipients = identity?.recipients();
+        }
+        Ok(store)
+    }
+
+    /// Opens a store to list, verify, export or purge. It makes no store, and cannot save.
+    ///
+    /// A damaged one opens too, with all that is left of it: see [`damage`](Self::damage).
     pub fn open_existing(dir: &Path) -> Result<Self, StoreError> {
         let folder = Folder::new(dir)?;
         let path = folder.file(DATABASE);
@@ -80,7 +106,11 @@ impl Store {
             return Err(StoreError::NotFound { path: dir.to_owned() });
         }
         let _lock = folder.lock()?;
-        Self::connect(folder, false).map_err(|fault| fault.at(&path))
+        Self::connect(folder.clone(), false).or_else(|fault| {
+            let rescue = Rescue::after(fault.at(&path), &folder)?;
+            let unused = Connection::open_in_memory().map_err(Fault::from);
+            unused.and_then(|unused| Self::new(folder, unused, rescue.into())).map_err(|fault| fault.at(&path))
+        })
     }
 
     fn connect(folder: Folder, may_create: bool) -> Result<Self, Fault> {
@@ -99,13 +129,19 @@ impl Store {
         if !ready {
             found(&folder, &connection)?;
         }
-        let (key, secret) = match (audit::founding_key(&connection)?, StationSecret::read(&folder.file(STATION_KEY))) {
+        Self::new(folder, connection, OnceCell::new())
+    }
+
+    fn new(folder: Folder, connection: Connection, rescue: OnceCell<Rescue>) -> Result<Self, Fault> {
+        let founding_key = audit::founding_key(rescue.get().map_or(&connection, |rescue| &rescue.memory))?;
+        let (key, secret) = match (founding_key, StationSecret::read(&folder.file(STATION_KEY))) {
             (Some(key), secret) => (key, secret.ok().filter(|secret| secret.public() == key)),
             // Verifying reports the first entry as changed.
             (None, Ok(secret)) => (secret.public(), Some(secret)),
             (None, Err(error)) => return Err(error.into()),
         };
-        Ok(Self { folder, connection, key, secret, recipients: Vec::new(), made_local_key: false })
+        let examined = Cell::new(false);
+        Ok(Self { folder, connection, key, secret, recipients: Vec::new(), made_local_key: false, examined, rescue })
     }
 
     pub fn dir(&self) -> &Path {
@@ -139,51 +175,6 @@ impl Store {
         })
     }
 
-    /// Signs, encrypts and stores the package, and returns its id once that is durable.
-    ///
-    /// On an error nothing is stored, and the same package can be saved again.
-    pub fn save(&self, package: &Package) -> Result<String, StoreError> {
-        Ok(self.save_all(std::slice::from_ref(package))?.remove(0))
-    }
-
-    /// Saves all the packages or none.
-    pub fn save_all(&self, packages: &[Package]) -> Result<Vec<String>, StoreError> {
-        if self.recipients.is_empty() {
-            return Err(StoreError::Invalid("this store was not opened for saving".into()));
-        }
-        let prepare = |package: &Package| {
-            let reference = (!package.hide_reference).then(|| package.reference.clone());
-            let label = Label { reference, salt: hex::encode(random::<16>()?) };
-            let label = serde_json::to_string(&label).expect("a label holds only text");
-            let sealed = package.seal(self.secret()?, &self.recipients)?;
-            let saved = Saved {
-                id: sealed.id,
-                saved_at: sealed.saved_at,
-                practice: package.practice,
-                bytes: sealed.bytes.len() as i64,
-                sha256: sha256(&sealed.bytes),
-                label_sha256: sha256(label.as_bytes()),
-                recipients: self.recipients.iter().map(Recipient::short_name).collect(),
-            };
-            Ok((saved, label, sealed.bytes))
-        };
-        let prepared = packages.iter().map(prepare).collect::<Result<Vec<_>, StoreError>>()?;
-        self.write(|log| {
-            let mut index = log.connection.prepare_cached("INSERT INTO enrollments VALUES (?, ?, ?, ?, ?, NULL)")?;
-            let mut contents =
-                log.connection.prepare_cached("INSERT INTO packages (number, label, sealed) VALUES (?, ?, ?)")?;
-            let mut ids = Vec::new();
-            for (saved, label, sealed) in prepared {
-                let row = saved.row(0, None);
-                let number = log.append(Event::Saved(saved))?;
-                index.execute((number, &row.id, row.saved_at, row.practice, row.bytes))?;
-                contents.execute((number, label, sealed))?;
-                ids.push(row.id);
-            }
-            Ok(ids)
-        })
-    }
-
     pub(crate) fn secret(&self) -> Result<&StationSecret, StoreError> {
         self.secret.as_ref().ok_or_else(|| {
             let path = self.folder.file(STATION_KEY);
@@ -198,7 +189,22 @@ impl Store {
 
     /// Runs `work` on one consistent view. Saves wait meanwhile, so keep it short.
     pub(crate) fn read<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T, StoreError> {
-        self.explain(|| work(&*self.connection.unchecked_transaction()?))
+        let connection = self.rescue().map_or(&self.connection, |rescue| &rescue.memory);
+        self.explain(|| work(&*connection.unchecked_transaction()?))
+    }
+
+    /// Visits the entries after `seq`, and holds up no save for long.
+    pub(crate) fn each_line(
+        &self,
+        mut seq: i64,
+        mut visit: impl FnMut(&Line) -> Result<(), StoreError>,
+    ) -> Result<(), StoreError> {
+        loop {
+            let lines = self.read(|connection| Ok(Line::after(connection, seq)?))?;
+            let Some(last) = lines.last() else { return Ok(()) };
+            seq = last.seq;
+            lines.iter().try_for_each(&mut visit)?;
+        }
     }
 
     /// Commits all that `work` changes and logs, or nothing.
@@ -210,6 +216,7 @@ impl Store {
         if !path.exists() {
             return Err(StoreError::NotFound { path: self.dir().to_owned() });
         }
+        self.check_sound()?;
         self.explain(|| commit(&self.folder, &self.connection, secret, work))
     }
 
@@ -251,6 +258,12 @@ fn commit<T>(
     work: impl FnOnce(&mut Appender<'_>) -> Result<T, Fault>,
 ) -> Result<T, Fault> {
     let transaction = Transaction::new_unchecked(connection, TransactionBehavior::Immediate)?;
+    if !database::is_current(connection)? {
+        let sealing = Sealing::of(connection, folder)?;
+        database::add_version_2(connection)?;
+        sealing.keep(connection)?;
+        search::fill(connection)?;
+    }
     let mut log = Appender { connection, secret, head: Head::of(connection)? };
     match Head::read(&folder.file(HEAD)) {
         Some(noted) if noted.is_in(connection)? => {}

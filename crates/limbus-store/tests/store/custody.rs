@@ -5,20 +5,11 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::time::Duration;
 
-use limbus_store::{Recipient, StoreError};
+use limbus_store::StoreError;
 
 use super::*;
 
 const DAY: Duration = Duration::from_secs(86_400);
-
-/// All bytes of all files but the reserve, which holds only zeros.
-fn bytes_in(folder: &Path) -> Vec<u8> {
-    files_in(folder).iter().filter(|file| !file.ends_with("reserve")).flat_map(|file| fs::read(file).unwrap()).collect()
-}
-
-fn holds(bytes: &[u8], part: &[u8]) -> bool {
-    bytes.windows(part.len()).any(|window| window == part)
-}
 
 #[test]
 fn only_saving_makes_a_store_and_the_notice_comes_once() {
@@ -44,11 +35,9 @@ fn only_the_owner_can_read_the_store_even_after_a_careless_restore() {
 #[test]
 fn a_station_with_only_public_keys_holds_nothing_readable() {
     let (office, _, _) = Desk::with(0);
-    let key = fs::read_to_string(office.path("store/local.key")).unwrap();
-    let recipient: Recipient = key.split_whitespace().find(|word| word.starts_with("age1")).unwrap().parse().unwrap();
 
     let kiosk = Desk::new();
-    let store = Store::open(&kiosk.path("store"), &[recipient]).unwrap();
+    let store = Store::open(&kiosk.path("store"), &[office.recipient()]).unwrap();
     let mut package = package("Secret Name");
     package.hide_reference = true;
     let id = store.save(&package).unwrap();
@@ -135,7 +124,10 @@ fn purge_leaves_no_piece_of_a_package_or_reference_in_any_file() {
     let pieces: HashSet<&[u8]> = sealed.iter().flat_map(|bytes| bytes[32..].chunks_exact(32)).collect();
     let traces = || {
         let disk = bytes_in(&desk.path("store"));
-        (disk.windows(32).any(|window| window[0] != 0 && pieces.contains(window)), holds(&disk, b"Gone-"))
+        (
+            disk.windows(32).any(|window| window[0] != 0 && pieces.contains(window)),
+            holds(&disk.to_ascii_lowercase(), b"gone-"),
+        )
     };
     assert_eq!(traces(), (true, true));
     let journal = fs::read(desk.path("store/store.sqlite-journal")).unwrap();

@@ -1,7 +1,10 @@
 //! Tests of the store through its public API, with SQL standing in for a careless or dishonest hand.
 
 mod custody;
+mod finding;
+mod guards;
 mod processes;
+mod rescue;
 mod tampering;
 mod version_1;
 
@@ -31,6 +34,12 @@ impl Desk {
 
     fn open(&self) -> Store {
         Store::open(&self.path("store"), &[]).unwrap()
+    }
+
+    /// The public half of the local key.
+    fn recipient(&self) -> limbus_store::Recipient {
+        let key = std::fs::read_to_string(self.path("store/local.key")).unwrap();
+        key.split_whitespace().find(|word| word.starts_with("age1")).unwrap().parse().unwrap()
     }
 
     fn sql(&self, statements: &str) {
@@ -69,6 +78,19 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
     files
+}
+
+/// All bytes of all files but the reserve, which holds only zeros.
+fn bytes_in(folder: &Path) -> Vec<u8> {
+    files_in(folder)
+        .iter()
+        .filter(|file| !file.ends_with("reserve"))
+        .flat_map(|file| std::fs::read(file).unwrap())
+        .collect()
+}
+
+fn holds(bytes: &[u8], part: &[u8]) -> bool {
+    bytes.windows(part.len()).any(|window| window == part)
 }
 
 fn copy_folder(from: &Path, to: &Path) {

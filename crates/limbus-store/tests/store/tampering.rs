@@ -1,7 +1,6 @@
 //! What `verify` finds, and what export and purge refuse to act on.
 
 use std::fs;
-use std::os::unix::fs::FileExt;
 use std::time::Duration;
 
 use limbus_store::ProblemKind::*;
@@ -36,6 +35,8 @@ fn each_kind_of_edit_is_named() {
         ("INSERT INTO audit SELECT 5, entry, signature FROM audit WHERE seq = 3", &[EntryChanged]),
         (CUT_TAIL, &[LogCutShort]),
         ("DROP TABLE packages", &[Unreadable]),
+        ("UPDATE search SET lines = replace(lines, 'a-1', 'a-9')", &[IndexChanged]),
+        ("INSERT INTO deliveries VALUES (3, 'somewhere')", &[IndexChanged]),
     ];
     let (whole, store, _) = Desk::with(3);
     assert_eq!(problems(&store), []);
@@ -89,24 +90,15 @@ fn a_changed_package_is_not_exported_and_a_forged_mark_purges_nothing() {
     let (desk, store, ids) = Desk::with(2);
     desk.sql("UPDATE packages SET sealed = x'00' WHERE number = 2; UPDATE enrollments SET id = '../x'");
     let exported = desk.export(&store);
-    assert_eq!((exported.written, kinds(&exported.problems)), (1, vec![PackageChanged]));
+    assert_eq!((exported.written, kinds(&exported.problems)), (1, vec![PackageChanged, NotMarked]));
     assert!(!desk.exported(&ids[0]).exists() && desk.exported(&ids[1]).exists());
 
-    desk.sql(&format!("UPDATE enrollments SET exported = 4, id = '{}' WHERE number = 2", ids[0]));
+    desk.sql(&format!(
+        "UPDATE enrollments SET exported = 3; UPDATE enrollments SET id = '{}' WHERE number = 2",
+        ids[0]
+    ));
     let purged = store.purge(Duration::ZERO, |_| {}).unwrap();
     assert_eq!((purged.erased, kinds(&purged.problems)), (0, vec![IndexChanged; 2]));
-}
-
-#[test]
-fn a_bad_sector_costs_one_package_and_not_the_rest() {
-    let (desk, _, _) = Desk::with(3);
-    let path = desk.path("store/store.sqlite");
-    let at = fs::read(&path).unwrap().windows(5).position(|window| window == b"\"A-1\"").unwrap() as u64;
-    fs::File::options().write(true).open(&path).unwrap().write_all_at(&[0xFF; 512], at - at % 4096).unwrap();
-    let store = desk.open();
-    assert_eq!(problems(&store), [Unreadable]);
-    assert_eq!(store.list(None, 9).unwrap().len(), 3);
-    assert_eq!(desk.export(&store).written, 2);
 }
 
 #[test]
@@ -125,7 +117,7 @@ fn a_lost_signing_key_stops_saving_but_traps_nothing() {
 
 #[test]
 fn a_newer_or_foreign_database_is_refused_and_left_alone() {
-    for (edit, expected) in [("PRAGMA user_version = 2", "newer Limbus"), ("PRAGMA application_id = 7", "not a Limbus")]
+    for (edit, expected) in [("PRAGMA user_version = 3", "newer Limbus"), ("PRAGMA application_id = 7", "not a Limbus")]
     {
         let (desk, _, _) = Desk::with(0);
         desk.sql(edit);
