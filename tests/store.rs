@@ -1,9 +1,10 @@
 //! Tests of `store`. The library fills the stores; its own tests cover kills and each kind of tampering.
 
 use std::fs;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use limbus_store::{Package, Store};
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::Sandbox;
 
@@ -116,4 +117,115 @@ fn stock_tools_open_an_export_and_check_its_signature() {
         ),
     );
     assert!(said.contains("face.iso: OK") && said.contains(exported["station"].as_str().unwrap()), "{said}");
+}
+
+#[test]
+fn find_and_void_take_a_reference_id_or_receipt() {
+    let sandbox = Sandbox::new();
+    let ids = filled(&sandbox, "s", &[]);
+    let find = |text: &str| sandbox.line(&format!("store find {text} --store s --json")).exits(0).json_lines();
+    let line = find("../X").remove(0);
+    let receipt = line["receipt"].as_str().unwrap();
+    assert_eq!(
+        (line["id"].as_str(), find(receipt), find(&ids[0])),
+        (Some(&*ids[0]), vec![line.clone()], vec![line.clone()])
+    );
+    assert!(sandbox.line("store list --store s").stdout.contains(receipt));
+    assert!(sandbox.line("store find 0000-0000-0001 --store s").exits(0).stderr.contains("digits is wrong"));
+
+    sandbox.line(&format!("store void {} --store s", ids[0])).exits(2);
+    assert!(
+        sandbox.line(&format!("store void {receipt} --reason mistake --store s")).exits(0).stdout.contains(&ids[0])
+    );
+    assert!(
+        sandbox.line(&format!("store void {} --reason again --store s", ids[0])).exits(2).stderr.contains("already")
+    );
+    assert_eq!((find(receipt).len(), find("Z-").len()), (0, 2));
+    sandbox.line("store verify --store s").exits(0);
+}
+
+#[test]
+fn a_run_without_the_settings_is_refused_until_the_store_is_relaxed() {
+    let sandbox = Sandbox::with_pictures();
+    filled(&sandbox, "office", &[]);
+    let key = fs::read_to_string(sandbox.path("office/local.key")).unwrap();
+    let key = key.split_whitespace().find(|word| word.starts_with("age1")).unwrap();
+    let settings = sandbox.path("config/limbus/settings.toml");
+    fs::create_dir_all(settings.parent().unwrap()).unwrap();
+    fs::write(&settings, format!("recipients = ['{key}']\nhide_references = true")).unwrap();
+    let enroll = || sandbox.line("enroll --iris-right right.bmp --store s");
+    enroll().exits(0);
+
+    fs::remove_file(settings).unwrap();
+    sandbox.line("store relax --store s").exits(2);
+    for flag in ["--local-key", "--show-references"] {
+        assert!(enroll().exits(2).stderr.contains(&format!("limbus store relax {flag}")));
+        sandbox.line(&format!("store relax {flag} --store s")).exits(0);
+    }
+    enroll().exits(0);
+    assert_eq!(sandbox.line("store list --store s --json").json_lines().len(), 2);
+}
+
+#[test]
+fn a_database_cut_short_and_blotted_is_listed_verified_and_exported() {
+    let sandbox = Sandbox::new();
+    let ids = filled(&sandbox, "s", &[]);
+    let mut database = fs::read(sandbox.path("s/store.sqlite")).unwrap();
+    database.truncate(database.len() - 4096);
+    let struck = database.windows(14).position(|window| window == b"age-encryption").unwrap();
+    database[struck..][..100].fill(0);
+    fs::write(sandbox.path("s/store.sqlite"), &database).unwrap();
+    assert_eq!(sandbox.line("store list --store s --json").exits(1).json_lines().len(), 3);
+    for (action, summary) in [("export -o out", "2 written"), ("verify", "Checked: 3")] {
+        let said = sandbox.line(&format!("store {action} --store s")).exits(1).stdout;
+        let lost = ids.iter().find(|id| !sandbox.path(&format!("out/{id}.tar.age")).exists()).unwrap();
+        assert!(said.contains(summary) && said.contains(&format!("{lost}: the package is lost")), "{said}");
+    }
+    assert!(fs::read(sandbox.path("s/store.sqlite")).unwrap() == database);
+}
+
+#[test]
+fn purge_against_keeps_the_original_of_a_lost_copy() {
+    let sandbox = Sandbox::new();
+    let ids = filled(&sandbox, "s", &[]);
+    sandbox.line("store export -o out --store s").exits(0);
+    fs::remove_file(sandbox.path(&format!("out/{}.tar.age", ids[1]))).unwrap();
+    for action in ["verify", "purge --older-than 0"] {
+        assert!(sandbox.line(&format!("store {action} --against out --store s")).exits(1).stdout.contains(&ids[1]));
+    }
+    assert!(sandbox.line("store list --store s --json").json_lines().iter().map(|line| &line["id"]).eq([&ids[1]]));
+}
+
+#[test]
+fn an_enrollment_whose_plain_files_fail_still_gives_its_id() {
+    let sandbox = Sandbox::with_pictures();
+    let ran = sandbox.line("enroll --iris-right right.bmp --store s --out wall.bmp/out --json").exits(2);
+    let id = sandbox.line("store list --store s --json").json_lines().remove(0)["id"].clone();
+    assert_eq!(ran.json_lines()[0]["id"], id);
+    assert!(ran.stderr.contains(id.as_str().unwrap()) && ran.stderr.contains("wall.bmp/out"), "{}", ran.stderr);
+}
+
+#[test]
+fn ctrl_c_while_plain_files_are_written_leaves_all_of_them_and_no_hidden_one() {
+    let sandbox = Sandbox::with_pictures();
+    let names = |folder: &str| {
+        let entries = fs::read_dir(sandbox.path(folder)).unwrap();
+        entries.map(|entry| entry.unwrap().file_name()).collect::<std::collections::BTreeSet<_>>()
+    };
+    sandbox.line("enroll --iris-right right.bmp --out whole").exits(0);
+    for out in ["a", "b", "c"] {
+        let mut command = sandbox.command();
+        command.args(["enroll", "--iris-right", "right.bmp", "--out", out]).stdout(Stdio::null());
+        let mut child = command.spawn().unwrap();
+        // The folder is made just before the first draft.
+        while child.try_wait().unwrap().is_none() {
+            if sandbox.path(out).exists() {
+                kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+                break;
+            }
+            std::thread::sleep(std::time::Duration::from_micros(50));
+        }
+        child.wait().unwrap();
+        assert_eq!(names(out), names("whole"));
+    }
 }

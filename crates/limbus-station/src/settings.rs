@@ -4,7 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use limbus_files::{Existing, FileError, TomlFile};
-use limbus_store::{Recipient, Store};
+use limbus_store::{Destination, Recipient, Store};
 use limbus_text::Language;
 use serde::Deserialize;
 use toml_edit::{DocumentMut, Item, Table};
@@ -29,6 +29,8 @@ pub struct Settings {
     pub recipients: Vec<Recipient>,
     /// Keeps references inside the encrypted packages only, so that neither lists nor a stolen disk show them.
     pub hide_references: bool,
+    /// Where the desk, the kiosk and the API's server send enrollments. With `None` they open no connection.
+    pub send_to: Option<Destination>,
     /// A kiosk erases an enrollment once nobody was there for this long.
     pub kiosk_idle_seconds: u32,
     pub sources: SourceNames,
@@ -43,6 +45,7 @@ impl Default for Settings {
             store: None,
             recipients: Vec::new(),
             hide_references: false,
+            send_to: None,
             kiosk_idle_seconds: 30,
             sources: SourceNames::default(),
         }
@@ -86,9 +89,11 @@ impl Settings {
         chosen.or(self.store.as_deref()).map_or_else(limbus_store::default_dir, Path::to_owned)
     }
 
-    /// Opens that store for saving, with the settings' recipients.
+    /// Opens that store for saving, with the settings' recipients. Refuses to protect less than the store has so far.
     pub fn open_store(&self, chosen: Option<&Path>) -> Result<Store, Error> {
-        Ok(Store::open(&self.store_dir(chosen), &self.recipients)?)
+        let store = Store::open(&self.store_dir(chosen), &self.recipients)?;
+        store.expect_hidden_references(self.hide_references)?;
+        Ok(store)
     }
 
     /// The chosen language, or the system's, or English.
@@ -153,6 +158,7 @@ mod tests {
         for (text, cause) in [
             ("\nrecipient = []", "`recipients`"),
             ("\nrecipients = ['age1x']", "age"),
+            ("\nsend_to = 'vault/desk'", "s3://BUCKET"),
             ("\nversion = 2\nnew = 1", "newer"),
         ] {
             fs::write(&path, text).unwrap();

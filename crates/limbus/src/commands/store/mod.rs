@@ -1,16 +1,18 @@
 mod list;
 mod open;
+mod receive;
+mod report;
+mod send;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use indicatif::ProgressBar;
 use limbus_station::Settings;
-use limbus_store::{Problem, Progress, Selection, Store};
-use serde::Serialize;
+use limbus_store::{Protection, Selection, Store};
 use serde_json::json;
 
+use self::report::{conclude, with_bar};
 use crate::outcome::Outcome;
 use crate::show;
 
@@ -34,9 +36,25 @@ enum Action {
         #[arg(long, value_name = "COUNT")]
         limit: Option<usize>,
     },
+    /// List the enrollments whose reference, id or receipt code holds this text, in any letter case
+    Find {
+        #[arg(allow_hyphen_values = true)]
+        text: String,
+        /// Stop after this many
+        #[arg(long, value_name = "COUNT")]
+        limit: Option<usize>,
+    },
+    /// Erase one enrollment, and tell the office through the audit log
+    Void {
+        /// Its id or its receipt code
+        id: String,
+        /// Stays in the audit log unencrypted, so name no person
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        reason: String,
+    },
     /// Find changed or missing packages and audit entries
     Verify {
-        /// Also check that the audit log still holds all that was exported to this folder
+        /// Also check the copies in this export folder, and that the audit log still holds all that went there
         #[arg(long, value_name = "DIR")]
         against: Option<PathBuf>,
     },
@@ -49,23 +67,44 @@ enum Action {
         #[arg(long)]
         new: bool,
     },
-    /// Erase old enrollments that have been exported
+    /// Erase old enrollments that have been exported or delivered
     Purge {
         /// Days, or a number with h, d or w, as in 12h; 0 takes all that were exported
         #[arg(long, value_name = "AGE", value_parser = age, allow_hyphen_values = true)]
         older_than: Duration,
+        /// Only those whose copy is whole in this export folder now
+        #[arg(long, value_name = "DIR")]
+        against: Option<PathBuf>,
         /// Only count them
         #[arg(long)]
         dry_run: bool,
     },
     /// Decrypt exported packages into plain files, checking their signatures
     Open(open::Args),
+    /// Deliver the encrypted packages and the audit log to an S3 bucket; safe to repeat
+    Send(send::Args),
+    /// At the office: fetch, verify and unpack what the stations have sent; safe to stop and repeat
+    Receive(receive::Args),
+    /// Print the station's public key, for the office
+    Key,
+    /// Let the store be used with settings that protect less than it has so far
+    #[group(required = true, multiple = true)]
+    Relax {
+        /// Allow sealing to a key in the store's folder, in place of `recipients`
+        #[arg(long)]
+        local_key: bool,
+        /// Allow references in the clear, in place of `hide_references`
+        #[arg(long)]
+        show_references: bool,
+    },
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let outcome = act(&args);
     // Scripts count the lines of a list, so an error must not be one.
-    if let (Err(error), true) = (&outcome, args.json && !matches!(args.action, Action::List { .. })) {
+    if let (Err(error), true) =
+        (&outcome, args.json && !matches!(args.action, Action::List { .. } | Action::Find { .. }))
+    {
         writeln!(io::stdout(), "{}", json!({ "verdict": "error", "error": format!("{error:#}") }))?;
     }
     outcome
@@ -74,11 +113,19 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
 fn act(args: &Args) -> anyhow::Result<Outcome> {
     let store = || anyhow::Ok(Store::open_existing(&args.folder()?)?);
     match &args.action {
-        Action::List { limit } => list::run(&args.folder()?, limit.unwrap_or(usize::MAX), args.json),
+        Action::List { limit } => list::run(&args.folder()?, None, limit.unwrap_or(usize::MAX), args.json),
+        Action::Find { text, limit } => list::run(&args.folder()?, Some(text), limit.unwrap_or(usize::MAX), args.json),
+        Action::Void { id, reason } => void(&store()?, id, reason, args.json),
         Action::Verify { against } => verify(&store()?, against.as_deref(), args.json),
         Action::Export { out, new } => export(&store()?, out, *new, args.json),
-        Action::Purge { older_than, dry_run } => purge(&store()?, *older_than, *dry_run, args.json),
+        Action::Purge { older_than, against, dry_run } => {
+            purge(&store()?, *older_than, against.as_deref(), *dry_run, args.json)
+        }
         Action::Open(open) => open::run(open, args.json),
+        Action::Send(send) => send::run(send, &store()?, args.json),
+        Action::Receive(receive) => receive::run(receive, args.json),
+        Action::Key => key(&store()?, args.json),
+        Action::Relax { local_key, show_references } => relax(&store()?, *local_key, *show_references, args.json),
     }
 }
 
@@ -93,7 +140,16 @@ impl Args {
 
 fn verify(store: &Store, against: Option<&Path>, as_json: bool) -> anyhow::Result<Outcome> {
     let verified = with_bar(|progress| store.verify(against, progress))?;
-    let summary = format!("Checked: {} packages, {} audit entries.", verified.packages, verified.entries);
+    let copies = against.map(|_| format!(", {} whole copies", verified.copies)).unwrap_or_default();
+    let summary = format!("Checked: {} packages, {} audit entries{copies}.", verified.packages, verified.entries);
+    // A store of version 1 did not note whether its key was a local one, so this cannot be called a problem.
+    if let [key] = &store.outside_recipients()?[..]
+        && Settings::load().is_ok_and(|settings| settings.recipients.is_empty())
+    {
+        show::tell(format_args!(
+            "This store seals to {key}, which is not in these settings. If that was its local.key, the file is gone."
+        ));
+    }
     conclude(store, &verified, &verified.problems, &summary, as_json)
 }
 
@@ -105,45 +161,56 @@ fn export(store: &Store, out: &Path, new: bool, as_json: bool) -> anyhow::Result
     conclude(store, &exported, &exported.problems, &summary, as_json)
 }
 
-fn purge(store: &Store, age: Duration, dry_run: bool, as_json: bool) -> anyhow::Result<Outcome> {
-    let purged = if dry_run { store.purgeable(age) } else { with_bar(|progress| store.purge(age, progress)) }?;
+fn purge(
+    store: &Store,
+    age: Duration,
+    against: Option<&Path>,
+    dry_run: bool,
+    as_json: bool,
+) -> anyhow::Result<Outcome> {
+    let purged = match (against, dry_run) {
+        (None, true) => store.purgeable(age),
+        (None, false) => with_bar(|progress| store.purge(age, progress)),
+        (Some(export), true) => store.purgeable_against(age, export),
+        (Some(export), false) => with_bar(|progress| store.purge_against(age, export, progress)),
+    }?;
     let verb = if dry_run { "Would erase" } else { "Erased" };
-    let summary = format!("{verb}: {}. Old enough, but kept until exported: {}.", purged.erased, purged.kept);
+    let mut summary = format!("{verb}: {}. Old enough, but kept until exported: {}.", purged.erased, purged.kept);
+    if purged.undated > 0 {
+        summary += &format!(" Kept because a wrong clock hides their age: {}.", purged.undated);
+    }
     let mut result = json!(purged);
     result["dry_run"] = dry_run.into();
     conclude(store, &result, &purged.problems, &summary, as_json)
 }
 
-fn conclude(
-    store: &Store,
-    result: &impl Serialize,
-    problems: &[Problem],
-    summary: &str,
-    as_json: bool,
-) -> anyhow::Result<Outcome> {
-    let (verdict, outcome) =
-        if problems.is_empty() { ("pass", Outcome::Accepted) } else { ("fail", Outcome::Rejected) };
-    let (out, station) = (&mut io::stdout().lock(), store.station_key().fingerprint());
-    if as_json {
-        let mut result = json!(result);
-        (result["verdict"], result["station"]) = (verdict.into(), station.into());
-        writeln!(out, "{result}")?;
-    } else {
-        problems.iter().try_for_each(|problem| writeln!(out, "fail  {problem}"))?;
-        writeln!(out, "{summary} Problems: {}.\nStation: {station}", problems.len())?;
-    }
-    Ok(outcome)
+fn void(store: &Store, name: &str, reason: &str, as_json: bool) -> anyhow::Result<Outcome> {
+    let id = store.void(name, reason)?;
+    conclude(store, &json!({ "id": id }), &[], &format!("Voided and erased: {}.", id.escape_debug()), as_json)
 }
 
-/// The bar shows only on a terminal.
-fn with_bar<T>(job: impl FnOnce(&dyn Fn(Progress)) -> T) -> T {
-    let bar = ProgressBar::no_length();
-    let result = job(&|progress| {
-        bar.set_length(progress.total);
-        bar.set_position(progress.done);
-    });
-    bar.finish_and_clear();
-    result
+fn key(store: &Store, as_json: bool) -> anyhow::Result<Outcome> {
+    let (key, station) = (store.station_key().to_pem(), store.station_key().fingerprint());
+    if as_json {
+        return conclude(store, &json!({ "key": key }), &[], "", as_json);
+    }
+    write!(io::stdout(), "{key}")?;
+    show::tell(format_args!("Station: {station}"));
+    Ok(Outcome::Accepted)
+}
+
+fn relax(store: &Store, local_key: bool, show_references: bool, as_json: bool) -> anyhow::Result<Outcome> {
+    let mut relaxed = Vec::new();
+    for (asked, protection) in [(local_key, Protection::Recipients), (show_references, Protection::HiddenReferences)] {
+        if asked && store.relax(protection)? {
+            relaxed.push(protection);
+        }
+    }
+    let summary = match relaxed.is_empty() {
+        true => "The store allowed that already.",
+        false => "The store now allows that, until it is next used with the stricter setting.",
+    };
+    conclude(store, &json!({ "relaxed": relaxed }), &[], summary, as_json)
 }
 
 fn age(text: &str) -> Result<Duration, &'static str> {

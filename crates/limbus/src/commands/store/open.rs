@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::options::OverwriteOption;
 use crate::outcome::Outcome;
-use crate::show;
+use crate::{interrupt, show};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -63,7 +63,9 @@ fn open(path: &Path, identity: &Identity, station: &StationKey, args: &Args) -> 
         let (folder, existing) = (out.join(&unsealed.id), args.overwrite.existing());
         let files = || unsealed.package.files.iter().chain(&unsealed.proof);
         files().try_for_each(|(name, _)| existing.check(&folder.join(name)))?;
-        files().try_for_each(|(name, bytes)| write_atomic(&folder.join(name), bytes, existing))?;
+        interrupt::deferred(|| {
+            files().try_for_each(|(name, bytes)| write_atomic(&folder.join(name), bytes, existing))
+        })?;
     }
     Ok(unsealed)
 }
