@@ -1,32 +1,35 @@
-//! The stored enrollments: list, verify, export and purge.
+//! The stored enrollments: list, find, void, verify, export and purge.
+
+mod dialogs;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use egui::{Align, Context, Label, Rect, RichText, Sense, Stroke, Ui, vec2};
 use jiff::tz::TimeZone;
-use limbus_store::{Counts, Entry, Purged, Store};
+use limbus_store::{Counts, Entry, Receipt, Store};
 
+use self::dialogs::{PurgeDialog, VoidDialog};
 use super::store_jobs::{Job, Jobs};
 use crate::Scene;
 use crate::chooser::{Chooser, Wanted};
 use crate::equipment::Equipment;
 use crate::look::{GAP, Icon, Look, Tone, Type};
 use crate::task::Task;
-use crate::widgets::{
-    Answer, Banner, Button, Cut, badge, byte_size, card_at, dialog, dialog_buttons, empty_state, field,
-};
-use crate::widgets::{inside, muted, row};
+use crate::widgets::{Answer, Banner, Button, Cut, badge, byte_size, card_at, empty_state, field, inside, muted, row};
 
 const PAGE_LENGTH: usize = 200;
 const ROW_HEIGHT: f32 = 36.0;
-const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+/// A narrower table leaves out the ids.
+const WIDTH_WITH_IDS: f32 = 1000.0;
 
 struct Listing {
+    /// What was searched for. Empty for the whole list.
+    sought: String,
     entries: Vec<Entry>,
     has_more: bool,
     counts: Counts,
     zone: TimeZone,
+    damage: Option<String>,
 }
 
 #[derive(Default)]
@@ -37,6 +40,10 @@ pub(crate) struct StorePage {
     jobs: Jobs,
     chooser: Option<Chooser>,
     purge: Option<PurgeDialog>,
+    void: Option<VoidDialog>,
+    search: String,
+    /// How many waited to be sent in the last pass.
+    waiting: Option<u64>,
 }
 
 impl StorePage {
@@ -46,12 +53,19 @@ impl StorePage {
 
     /// Reads the page that follows `entries`.
     fn load(&mut self, ctx: &Context, folder: PathBuf, mut entries: Vec<Entry>) {
+        let sought = self.search.trim().to_owned();
         self.loading = Task::start(ctx, move || {
             let store = Store::open_existing(&folder)?;
-            let page = store.list(entries.last().map(|entry| entry.cursor), PAGE_LENGTH)?;
+            let after = entries.last().map(|entry| entry.cursor);
+            let page = if sought.is_empty() {
+                store.list(after, PAGE_LENGTH)
+            } else {
+                store.find(&sought, after, PAGE_LENGTH)
+            }?;
             let has_more = page.len() == PAGE_LENGTH;
             entries.extend(page);
-            Ok(Listing { entries, has_more, counts: store.counts()?, zone: TimeZone::system() })
+            let (counts, damage) = (store.counts()?, store.damage().map(str::to_owned));
+            Ok(Listing { sought, entries, has_more, counts, zone: TimeZone::system(), damage })
         });
     }
 
@@ -62,18 +76,30 @@ impl StorePage {
             Some(Err(fault)) => self.fault = Some(fault),
             None => {}
         }
-        if self.jobs.update() {
+        let waiting = scene.equipment.delivery.status().and_then(|status| status.waiting);
+        let some_were_sent = std::mem::replace(&mut self.waiting, waiting) > waiting;
+        if self.jobs.update() || some_were_sent {
             self.refresh(ui, scene.equipment);
         }
         let mut job = self.heading(ui, rect.cut_top(58.0, 10.0), scene.equipment);
         let used = inside(ui, rect, |ui| {
+            scene.equipment.delivery.banner(ui);
             self.jobs.show(ui);
+            if let Some(damage) = self.listing.as_ref().and_then(|listing| listing.damage.as_ref()) {
+                Banner::new(Tone::Bad, ui.tr("ui-store-damaged")).detail(damage).show(ui);
+            }
             self.fault.as_ref().map(|fault| Banner::new(Tone::Bad, ui.tr("ui-store-unopened")).detail(fault).show(ui));
             ui.min_rect().height()
         });
         rect.cut_top(used, if used > 0.0 { 12.0 } else { 0.0 });
+        let (label, hint) = (ui.tr("ui-store-search"), ui.tr("ui-store-search-hint"));
+        let search = |ui: &mut Ui| field(ui, &label, &hint, &mut self.search, 420.0).changed();
+        if row(ui, rect.cut_top(36.0, 10.0), Align::Min, search) {
+            self.refresh(ui, scene.equipment);
+        }
+        let mut to_void = None;
         if let Some(listing) = &self.listing
-            && card_at(ui, rect, |ui| listing.show(ui))
+            && card_at(ui, rect, |ui| listing.show(ui, &mut to_void))
             && !self.loading.is_running()
             && self.fault.is_none()
         {
@@ -83,6 +109,13 @@ impl StorePage {
         job = Chooser::show(&mut self.chooser, ui).map(Job::Export).or(job);
         if let Some(answer) = self.purge.as_mut().and_then(|purge| purge.show(ui)) {
             job = self.purge.take().filter(|_| answer == Answer::Yes).and_then(|purge| purge.age()).map(Job::Purge);
+        }
+        if let Some(entry) = to_void.filter(|_| !self.jobs.is_running()) {
+            self.void = Some(VoidDialog { entry, reason: String::new() });
+        }
+        if let Some(answer) = self.void.as_mut().and_then(|void| void.show(ui)) {
+            let void = self.void.take().filter(|_| answer == Answer::Yes);
+            job = void.map(|void| Job::Void { id: void.entry.id, reason: void.reason });
         }
         if let Some(job) = job {
             self.jobs.start(ui, folder, job);
@@ -116,20 +149,19 @@ impl StorePage {
 
 impl Listing {
     /// Returns whether the list was scrolled to its end with more to come.
-    fn show(&self, ui: &mut Ui) -> bool {
+    fn show(&self, ui: &mut Ui, to_void: &mut Option<Entry>) -> bool {
         if self.entries.is_empty() {
-            empty_state(
-                ui,
-                ui.max_rect(),
-                Icon::Lock,
-                [&ui.tr("ui-store-empty"), &ui.tr("ui-store-empty-text")],
-                |_| {},
-            );
+            let [title, text] = match self.sought.as_str() {
+                "" => ["ui-store-empty", "ui-store-empty-text"],
+                code if Receipt::is_mistyped(code) => ["ui-store-not-found", "ui-store-mistyped"],
+                _ => ["ui-store-not-found", "ui-store-not-found-text"],
+            };
+            empty_state(ui, ui.max_rect(), Icon::Lock, [&ui.tr(title), &ui.tr(text)], |_| {});
             return false;
         }
         ui.spacing_mut().item_spacing.y = 0.0;
         let width = ui.available_width() - 14.0;
-        let titles = ["ui-store-saved-at", "ui-reference", "ui-store-id", "ui-store-size"];
+        let titles = ["ui-store-saved-at", "ui-reference", "ui-store-receipt", "ui-store-id"];
         table_row(ui, width, titles.map(|key| Type::Caption.of(ui.tr(key)).color(ui.palette().muted)), |_| {});
         let list = egui::ScrollArea::vertical().auto_shrink(false).show_rows(
             ui,
@@ -144,11 +176,17 @@ impl Listing {
                     let cells = [
                         Type::Body.of(saved_at),
                         Type::Strong.of(reference),
+                        Type::Body.of(entry.receipt.to_string()),
                         Type::Caption.of(&entry.id),
-                        byte_size(ui, entry.bytes).into(),
                     ];
                     table_row(ui, width, cells, |ui| {
-                        let (tone, mark) = if entry.exported {
+                        let void = Button::new(ui.tr("ui-store-void")).about(&entry.receipt.to_string());
+                        if void.quiet().only_icon(Icon::Trash).show(ui) {
+                            *to_void = Some(entry.clone());
+                        }
+                        let (tone, mark) = if entry.delivered {
+                            (Tone::Good, "ui-store-is-delivered")
+                        } else if entry.exported {
                             (Tone::Good, "ui-store-is-exported")
                         } else {
                             (Tone::Neutral, "ui-store-only-here")
@@ -169,58 +207,10 @@ impl Listing {
 fn table_row(ui: &mut Ui, width: f32, cells: [RichText; 4], marks: impl FnOnce(&mut Ui)) {
     let (mut rect, _) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::hover());
     ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, ui.palette().line));
-    row(ui, rect.cut_right(230.0, 0.0), Align::Max, marks);
-    let free = rect.width() - 250.0;
-    for (text, width) in cells.into_iter().zip([135.0, free * 0.42, free * 0.58, 75.0]) {
+    row(ui, rect.cut_right(260.0, 0.0), Align::Max, marks);
+    let ids = Some(250.0).filter(|_| width >= WIDTH_WITH_IDS);
+    let reference = rect.width() - 295.0 - ids.unwrap_or_default();
+    for (text, width) in cells.into_iter().zip([135.0, reference, 120.0].into_iter().chain(ids)) {
         row(ui, rect.cut_left(width, 12.0), Align::Min, |ui| ui.add(Label::new(text).truncate().selectable(true)));
-    }
-}
-
-/// Counts what an age would erase before the button can be pressed.
-struct PurgeDialog {
-    folder: PathBuf,
-    days: String,
-    counting: Task<Purged>,
-    count: Option<Result<Purged, String>>,
-}
-
-impl PurgeDialog {
-    fn new(ctx: &Context, folder: PathBuf) -> Self {
-        let mut dialog = Self { folder, days: "30".into(), counting: Task::default(), count: None };
-        dialog.recount(ctx);
-        dialog
-    }
-
-    fn age(&self) -> Option<Duration> {
-        self.days.trim().parse::<u16>().ok().map(|days| DAY * days.into())
-    }
-
-    fn recount(&mut self, ctx: &Context) {
-        let folder = self.folder.clone();
-        let count = |age| Task::start(ctx, move || Ok(Store::open_existing(&folder)?.purgeable(age)?));
-        (self.counting, self.count) = (self.age().map(count).unwrap_or_default(), None);
-    }
-
-    fn show(&mut self, ctx: &Context) -> Option<Answer> {
-        self.count = self.counting.finished().or(self.count.take());
-        dialog(ctx, &ctx.tr("ui-purge-title"), 520.0, |ui| {
-            muted(ui, ui.tr("ui-purge-text"));
-            let label = ui.tr("ui-purge-days");
-            ui.label(Type::Strong.of(&label));
-            if field(ui, &label, "", &mut self.days, 120.0).changed() {
-                self.recount(ui);
-            }
-            ui.label(match &self.count {
-                Some(Ok(count)) => {
-                    ui.tr_with("ui-purge-count", &[("erased", count.erased.into()), ("kept", count.kept.into())])
-                }
-                Some(Err(fault)) => fault.clone(),
-                None if self.age().is_none() => ui.tr("ui-purge-days-fault"),
-                None => "…".into(),
-            });
-            let any = matches!(&self.count, Some(Ok(count)) if count.erased > 0);
-            let erase = Button::new(ui.tr("ui-purge-deed")).filled(Tone::Bad).enabled(any);
-            dialog_buttons(ui, Some(erase), Some(Button::new(ui.tr("ui-cancel"))))
-        })
     }
 }

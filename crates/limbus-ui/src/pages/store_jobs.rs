@@ -1,4 +1,4 @@
-//! Verifying, exporting and purging, on another thread and on a connection of their own.
+//! Verifying, exporting, purging and voiding, on another thread and on a connection of their own.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -18,6 +18,7 @@ pub(super) enum Job {
     Verify,
     Export(PathBuf),
     Purge(Duration),
+    Void { id: String, reason: String },
 }
 
 /// A message with two counts, and what was found wrong.
@@ -79,6 +80,7 @@ impl Job {
             Self::Purge(age) => {
                 store.purge(age, progress).map(|it| ("ui-store-purged", [it.erased, it.kept], it.problems))
             }
+            Self::Void { id, reason } => store.void(&id, &reason).map(|_| ("ui-store-voided", [0; 2], Vec::new())),
         }?;
         Ok(Report { message, counts, problems })
     }
