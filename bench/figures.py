@@ -138,6 +138,8 @@ def store(rig: Rig) -> Iterator[Row]:
         small, large = ours[f"{name}/1000"], ours[f"{name}/100000"]
         result = f"{duration(small)}; {duration(large)}"
         yield Row(f"{measure}, at 1,000 and at 100,000 stored", 2, result, "≤ 2 times", large <= 2 * small)
+    slowest = max(ours[f"open_and_find_a_{what}/100000"] for what in ("reference", "receipt"))
+    yield Row("Opening the store and searching 100,000", 2, duration(slowest), "≤ 0.2 s", slowest <= 0.2)
 
 
 @contextmanager

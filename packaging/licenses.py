@@ -34,6 +34,7 @@ NATIVE = {
     "openjpeg-sys": "OpenJPEG (BSD-2-Clause), linked statically.",
     "prettyplease": "",
     "rayon-core": "",
+    "ring": "Cryptography from BoringSSL (Apache-2.0 AND ISC), linked statically.",
 }
 
 ACKNOWLEDGMENTS = {"IJG": "This software is based in part on the work of the Independent JPEG Group."}

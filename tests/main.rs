@@ -3,6 +3,7 @@
 mod api;
 mod calibrate;
 mod check;
+mod delivery;
 mod devices;
 mod enroll;
 mod eyes;

@@ -88,6 +88,7 @@ async fn status(State(desk): Shared) -> Json<Value> {
         "sources": sources.collect::<Vec<_>>(),
         "client_timeout_seconds": desk.config.client_timeout.as_secs_f64(),
         "enrollment": enrollment,
+        "delivery": desk.config.courier.as_ref().map(limbus_delivery::Courier::status),
         "phase": null,
         "step": null,
     });

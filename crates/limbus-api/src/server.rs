@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::serve::ListenerExt;
+use limbus_delivery::Courier;
 use limbus_station::{SourceNames, Station};
 use limbus_text::Language;
 use tokio::signal::unix::{SignalKind, signal};
@@ -41,6 +42,8 @@ pub struct Config {
     pub allowed_origins: Vec<WebOrigin>,
     /// Serves the example page at `/kiosk/`.
     pub kiosk: bool,
+    /// Its status is part of `/v1/status`.
+    pub courier: Option<Courier>,
 }
 
 impl Config {
@@ -52,6 +55,7 @@ impl Config {
             client_timeout: Duration::from_secs(30),
             allowed_origins: Vec::new(),
             kiosk: false,
+            courier: None,
         }
     }
 }

@@ -88,6 +88,7 @@ impl Finished {
             "overrides": self.report["overrides"],
         });
         self.id = Some(store.save(&package)?);
+        self.warnings.extend(store.clock_warning());
         Ok(())
     }
 

@@ -13,6 +13,7 @@ use limbus_station::{Phase, Practice, Profile, Settings, SourceNames, Sources, S
 use limbus_text::Language;
 
 use crate::Options;
+use crate::delivery::Delivery;
 use crate::look::Look;
 use crate::task::Task;
 
@@ -22,6 +23,7 @@ const RETRY_TIME: Duration = Duration::from_secs(10);
 
 pub(crate) struct Equipment {
     pub(crate) settings: Settings,
+    pub(crate) delivery: Delivery,
     pub(crate) printer: Option<String>,
     pub(crate) photo_size: PhotoSize,
     pub(crate) cameras: Vec<Camera>,
@@ -54,6 +56,7 @@ impl Equipment {
     pub(crate) fn new(ctx: &Context, options: &Options) -> Self {
         let mut equipment = Self {
             settings: options.settings.clone(),
+            delivery: Delivery::default(),
             printer: options.printer.clone(),
             photo_size: options.photo_size,
             cameras: Vec::new(),

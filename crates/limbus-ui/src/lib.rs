@@ -3,6 +3,7 @@
 //! It holds no capture logic. It calls a [`Station`] and draws its snapshots, and leaves all slow work to other threads.
 
 mod chooser;
+mod delivery;
 mod desk;
 mod equipment;
 mod kiosk;

@@ -7,6 +7,7 @@ use limbus_quality::Status;
 use limbus_station::{Profile, Sources, Station};
 use limbus_store::Store;
 
+use crate::delivery::Delivery;
 use crate::desk::Desk;
 use crate::equipment::Equipment;
 use crate::kiosk::Kiosk;
@@ -24,7 +25,7 @@ pub(crate) struct Window {
     store_fault: Option<String>,
     /// The local key that this run made, until its notice has been read.
     new_key: Option<PathBuf>,
-    equipment: Equipment,
+    pub(crate) equipment: Equipment,
     pictures: Pictures,
     front: Front,
 }
@@ -79,6 +80,7 @@ impl Window {
         let station = Station::new(self.first_profile.clone(), Sources::new(), Some(store));
         station.hide_references(self.equipment.settings.hide_references);
         station.attended(matches!(self.front, Front::Desk(_)));
+        self.equipment.delivery = Delivery::start(ctx, &self.equipment.settings);
         let ctx = ctx.clone();
         station.on_change(move || ctx.request_repaint_of(ViewportId::ROOT));
         if let Front::Kiosk(kiosk) = &self.front {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod commands;
+mod interrupt;
 mod options;
 mod outcome;
 mod report;

@@ -92,7 +92,7 @@ impl Desk {
         ui.painter().rect_filled(rect, 0, palette.card);
         ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, palette.line));
         let rect = rect.shrink2(vec2(GAP, 0.0));
-        let wanted = row(ui, rect, Align::Min, |ui| {
+        let (wanted, tabs_end) = row(ui, rect, Align::Min, |ui| {
             let (logo, _) = ui.allocate_exact_size(vec2(if compact { 36.0 } else { 132.0 }, 30.0), Sense::hover());
             Icon::Logo.paint(ui.painter(), logo.left_center() + vec2(14.0, 0.0), 26.0, palette.accent);
             if !compact {
@@ -110,7 +110,7 @@ impl Desk {
                 let clicked = Button::new(ui.tr(label)).icon(icon).tab(page == self.page).show(ui);
                 (clicked || free && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key))).then_some(page)
             });
-            pressed.into_iter().flatten().next()
+            (pressed.into_iter().flatten().next(), ui.cursor().left())
         });
         row(ui, rect, Align::Max, |ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
@@ -126,6 +126,7 @@ impl Desk {
             if scene.is_practice() {
                 badge(ui, Tone::Caution, &ui.tr("ui-practice"));
             }
+            scene.equipment.delivery.badge(ui, ui.cursor().right() - tabs_end);
         });
         wanted
     }

@@ -141,6 +141,9 @@ impl Kiosk {
             if scene.is_practice() {
                 badge(ui, Tone::Caution, &ui.tr("ui-practice"));
             }
+            if snapshot.phase == Phase::Idle && self.reading_since.is_none() {
+                scene.equipment.delivery.badge(ui, ui.available_width());
+            }
         });
         if matches!(snapshot.phase, Phase::Idle | Phase::Saving | Phase::Done) {
             return None;

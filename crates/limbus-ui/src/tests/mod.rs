@@ -5,4 +5,5 @@ mod driver;
 mod kiosk;
 mod pages;
 mod sources;
+mod store;
 mod text;

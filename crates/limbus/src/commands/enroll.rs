@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::options::{OverwriteOption, ProfileOption, SourceOptions, SubjectOptions};
 use crate::outcome::Outcome;
-use crate::show;
+use crate::{interrupt, show};
 
 /// How often a silent station is looked at, to notice a camera that stays lost.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -54,9 +54,20 @@ fn exception(text: &str) -> Result<(Step, String), String> {
 pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let outcome = enroll(&args);
     if let (Err(error), true) = (&outcome, args.json) {
-        writeln!(io::stdout(), "{}", json!({ "verdict": "error", "error": format!("{error:#}") }))?;
+        let id = error.downcast_ref::<OnlySealed>().map(|sealed| &sealed.0);
+        writeln!(io::stdout(), "{}", json!({ "verdict": "error", "error": format!("{error:#}"), "id": id }))?;
     }
     outcome
+}
+
+/// The id of an enrollment whose plain files failed. Whoever took the error for a loss would enroll the person twice.
+#[derive(Debug)]
+struct OnlySealed(String);
+
+impl std::fmt::Display for OnlySealed {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "the enrollment is sealed into the store as {}, but --out could not be written", self.0)
+    }
 }
 
 fn enroll(args: &Args) -> anyhow::Result<Outcome> {
@@ -81,6 +92,10 @@ fn enroll(args: &Args) -> anyhow::Result<Outcome> {
         (args.store.is_some() || args.out.is_none()).then(|| settings.open_store(args.store.as_deref())).transpose()?;
     if let Some(notice) = store.as_ref().and_then(|store| store.notice()) {
         show::tell(notice);
+    }
+    // As text, it is among the finished enrollment's warnings.
+    if let Some(warning) = store.as_ref().filter(|_| args.json).and_then(|store| store.clock_warning()) {
+        show::tell(warning);
     }
 
     let station = Station::new(profile, sources, store);
@@ -143,12 +158,16 @@ fn drive(station: &Station, settings: &Settings) -> anyhow::Result<Snapshot> {
 
 fn deliver(finished: &Finished, last: &Snapshot, args: &Args) -> anyhow::Result<()> {
     if let Some(folder) = &args.out {
-        finished.write_to(folder, args.overwrite.existing())?;
+        match (interrupt::deferred(|| finished.write_to(folder, args.overwrite.existing())), &finished.id) {
+            (Err(error), Some(id)) => return Err(error).context(OnlySealed(id.clone())),
+            (written, _) => written?,
+        }
     }
     let out = &mut io::stdout().lock();
     if args.json {
         let mut report = finished.report.clone();
         report["id"] = json!(finished.id);
+        report["receipt"] = json!(finished.id.as_deref().map(limbus_store::Receipt::of));
         return Ok(writeln!(out, "{report}")?);
     }
     for state in &last.steps {
@@ -172,7 +191,7 @@ fn deliver(finished: &Finished, last: &Snapshot, args: &Args) -> anyhow::Result<
         writeln!(out, "Wrote {} in {}", names.join(", "), show::path(folder))?;
     }
     if let Some(id) = &finished.id {
-        writeln!(out, "Sealed into the store as {id}")?;
+        writeln!(out, "Sealed into the store as {id}\nReceipt code: {}", limbus_store::Receipt::of(id))?;
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use limbus_api::{Config, Server, Token, WebOrigin};
+use limbus_delivery::{Access, Bucket, Courier};
 use limbus_files::Existing;
 use limbus_station::{Practice, Settings, SourceNames, Sources, Station};
 
@@ -62,6 +63,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     (config.sources, config.language) = (names, settings.language());
     (config.allowed_origins, config.kiosk) = (args.allow_origin, args.kiosk);
     config.client_timeout = Duration::from_secs(args.client_timeout);
+    config.courier = settings.send_to.as_ref().map(|destination| {
+        Courier::start(store.dir(), Access::from_env().and_then(|access| Bucket::new(destination, &access)), || {})
+    });
     let station = Station::new(profile, sources, Some(store));
     station.hide_references(settings.hide_references);
 
