@@ -71,6 +71,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<Probe, ImageError> {
         components,
         bits,
         lossless: if jpeg_ls { matches!(headers.jpeg_ls_parameters(), Some((0, _))) } else { marker & 3 == 3 },
+        loss_unknown: false,
+        luma_and_chroma: false,
         bare_codestream: false,
         progressive: !jpeg_ls && marker & 3 == 2,
     })

@@ -1,7 +1,6 @@
 //! The codecs that records use.
 
 mod jp2;
-mod jp2_packets;
 mod jpeg;
 mod jpeg_ls;
 mod markers;
@@ -18,8 +17,8 @@ use std::str::FromStr;
 use image::DynamicImage;
 use serde::{Deserialize, Serialize};
 
-use crate::ImageError;
 use crate::error::check_size;
+use crate::{ImageError, Rect};
 pub(crate) use samples::Decoded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -79,15 +78,19 @@ impl FromStr for Codec {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Probe {
-    /// JPEG 2000 is [`Codec::Jp2Lossless`] when it uses the reversible wavelet and was not cut to a rate.
+    /// JPEG 2000 is [`Codec::Jp2Lossless`] only when its packets show that it holds every bit.
     pub codec: Codec,
     pub width: u32,
     pub height: u32,
     /// Alpha counts; a palette counts as three.
     pub components: u8,
     pub bits: u8,
-    /// Whether the coding keeps every sample.
+    /// Whether the coding is shown to keep every sample.
     pub lossless: bool,
+    /// JPEG 2000 with the reversible wavelet, whose packets show neither that all is there nor that some is missing.
+    pub loss_unknown: bool,
+    /// JPEG 2000 whose second component is sampled less finely than its first, which makes it YCbCr.
+    pub luma_and_chroma: bool,
     /// A JPEG 2000 codestream outside a JP2 file.
     pub bare_codestream: bool,
     /// Progressive JPEG or interlaced PNG.
@@ -146,6 +149,17 @@ pub fn encode(image: &DynamicImage, codec: Codec, budget: Option<usize>) -> Resu
         Codec::Jp2Lossless => jp2::encode_lossless(&image)?,
         Codec::Png => png::encode(&image)?,
     };
+    within_budget(bytes, codec, budget)
+}
+
+/// As [`encode`] with [`Codec::Jp2`], but `region` gets about four times the bytes for each pixel that the rest does.
+/// The result is a Part 1 stream like any other.
+pub fn encode_region(image: &DynamicImage, region: Rect, budget: Option<usize>) -> Result<Vec<u8>, ImageError> {
+    check_size(Codec::Jp2.name(), image.width(), image.height())?;
+    within_budget(jp2::encode_region(&samples::plain(image), region, budget)?, Codec::Jp2, budget)
+}
+
+fn within_budget(bytes: Vec<u8>, codec: Codec, budget: Option<usize>) -> Result<Vec<u8>, ImageError> {
     match budget {
         Some(budget) if bytes.len() > budget => {
             Err(ImageError::OverBudget { format: codec.name(), budget, needed: bytes.len() })

@@ -17,11 +17,42 @@ pub(super) enum Rate {
     Lossy {
         ratio: f32,
     },
-    /// What other writers pass off as lossless.
-    #[cfg(test)]
-    ReversibleButCut {
-        ratio: f32,
+    /// The last layer reaches the ratio `finest`, and each is `growth` times the size of the one before.
+    Layered {
+        finest: f32,
+        growth: f32,
+        layers: usize,
+        block_side: i32,
     },
+    /// What other writers make, and with a ratio above 0 pass off as lossless.
+    #[cfg(test)]
+    Reversible {
+        ratio: f32,
+        setup: fn(&mut opj_cparameters_t),
+    },
+}
+
+impl Rate {
+    fn set_in(self, parameters: &mut opj_cparameters_t) {
+        match self {
+            Self::Lossless => {}
+            Self::Lossy { ratio } => {
+                parameters.irreversible = 1;
+                parameters.tcp_rates[0] = if ratio > 1.0 { ratio } else { 0.0 };
+            }
+            Self::Layered { finest, growth, layers, block_side } => {
+                (parameters.irreversible, parameters.tcp_numlayers) = (1, layers as i32);
+                (parameters.cblockw_init, parameters.cblockh_init) = (block_side, block_side);
+                let rates = parameters.tcp_rates[..layers].iter_mut().rev().zip(0..);
+                rates.for_each(|(rate, steps)| *rate = finest * growth.powi(steps));
+            }
+            #[cfg(test)]
+            Self::Reversible { ratio, setup } => {
+                parameters.tcp_rates[0] = ratio;
+                setup(parameters);
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -261,14 +292,7 @@ pub(super) fn encode(
         parameters.cp_disto_alloc = 1;
         parameters.tcp_mct = (channels == 3).into();
         parameters.numresolution = (width.min(height).ilog2() + 1).min(6) as i32;
-        if let Rate::Lossy { ratio } = rate {
-            parameters.irreversible = 1;
-            parameters.tcp_rates[0] = if ratio > 1.0 { ratio } else { 0.0 };
-        }
-        #[cfg(test)]
-        if let Rate::ReversibleButCut { ratio } = rate {
-            parameters.tcp_rates[0] = ratio;
-        }
+        rate.set_in(&mut parameters);
 
         let encoder = Coder::new(opj_create_compress(CODEC_FORMAT::OPJ_CODEC_JP2))?;
         let (handle, stream) = (encoder.handle.as_ptr(), stream.0.as_ptr());

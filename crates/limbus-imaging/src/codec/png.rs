@@ -30,6 +30,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<Probe, ImageError> {
         components,
         bits,
         lossless: true,
+        loss_unknown: false,
+        luma_and_chroma: false,
         bare_codestream: false,
         progressive,
     })

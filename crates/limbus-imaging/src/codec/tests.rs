@@ -51,14 +51,6 @@ fn lossy_codecs_keep_to_the_budget() {
 }
 
 #[test]
-fn a_reversible_stream_cut_to_a_rate_is_not_lossless() {
-    for image in layouts() {
-        let bytes = jp2::encode(&image, openjpeg::Rate::ReversibleButCut { ratio: 4.0 }).unwrap();
-        assert!(decode(&bytes).unwrap() != image && !probe(&bytes).unwrap().lossless);
-    }
-}
-
-#[test]
 fn a_jpeg_that_lost_data_before_its_end_marker_is_truncated() {
     let bytes = encode(&layouts()[1], Codec::Jpeg, None).unwrap();
     let gapped = [&bytes[..bytes.len() / 2], &[0xFF, 0xD9]].concat();

@@ -1,18 +1,29 @@
 //! JPEG 2000: headers, rate control and sample layout. The library calls are in [`super::openjpeg`].
 
+mod bits;
+mod headers;
+mod loss;
+mod packets;
+mod precincts;
+mod region;
+#[cfg(test)]
+mod tests;
+
 use image::DynamicImage;
 
+use self::headers::{CODING_STYLE, START_OF_TILE};
+use self::loss::Loss;
 use super::openjpeg::{self, Plane, Rate, Space};
 use super::samples::{self, u16_at, u32_at};
-use super::{Codec, Decoded, Probe, jp2_packets};
-use crate::ImageError;
+use super::{Codec, Decoded, Probe};
+use crate::{ImageError, Rect};
 
 const NAME: &str = "JPEG 2000";
 const FILE_SIGNATURE: &[u8] = b"\0\0\0\x0CjP  \r\n\x87\n";
 const CODESTREAM_SIGNATURE: &[u8] = b"\xFF\x4F\xFF\x51";
-const CODING_STYLE: u16 = 0xFF52;
-const START_OF_TILE: u16 = 0xFF90;
 const DEFAULT_RATIO: usize = 6;
+/// The headers alone would use up the share of a tiny picture.
+const LEAST_DEFAULT_BYTES: usize = 1024;
 /// The decoder allocates several kilobytes for each tile before it reads any.
 const MAX_TILES: u64 = 16_384;
 
@@ -40,7 +51,9 @@ pub(super) fn probe(bytes: &[u8]) -> Result<Probe, ImageError> {
             at += 2 + usize::from(u16_at(stream, at + 2)?);
         }
         let reversible = u16_at(stream, at)? == CODING_STYLE && *stream.get(at + 13)? == 1;
-        let lossless = reversible && jp2_packets::cut_to_a_rate(stream) != Some(true);
+        let loss = if reversible { loss::of(stream) } else { Loss::Shown };
+        let lossless = loss == Loss::None;
+        let step = |component: usize| stream.get(43 + 3 * component..45 + 3 * component);
         Some(Probe {
             codec: if lossless { Codec::Jp2Lossless } else { Codec::Jp2 },
             width: u32_at(stream, 8)?.saturating_sub(u32_at(stream, 16)?),
@@ -48,6 +61,8 @@ pub(super) fn probe(bytes: &[u8]) -> Result<Probe, ImageError> {
             components: u8::try_from(u16_at(stream, 40)?).unwrap_or(u8::MAX),
             bits: (stream.get(42)? & 0x7F) + 1,
             lossless,
+            loss_unknown: loss == Loss::Unknown,
+            luma_and_chroma: u16_at(stream, 40)? >= 3 && step(0) != step(1),
             bare_codestream: bytes.starts_with(CODESTREAM_SIGNATURE),
             progressive: false,
         })
@@ -121,7 +136,16 @@ pub(super) fn encode_lossy(image: &DynamicImage, budget: Option<usize>) -> Resul
     }
 }
 
-pub(super) fn encode(image: &DynamicImage, rate: Rate) -> Result<Vec<u8>, ImageError> {
+pub(super) fn encode_region(image: &DynamicImage, inner: Rect, budget: Option<usize>) -> Result<Vec<u8>, ImageError> {
+    let raw = image.as_bytes().len();
+    let target = budget.unwrap_or(raw.div_ceil(DEFAULT_RATIO).max(LEAST_DEFAULT_BYTES));
+    let layered = encode(image, region::layers(raw as f32 / target.max(1) as f32))?;
+    let start = codestream(&layered).map(|stream| layered.len() - stream.len());
+    let cut = start.and_then(|start| region::cut(&layered, start, inner, target));
+    cut.ok_or_else(|| ImageError::unencodable(NAME, "the encoder's packets could not be read"))
+}
+
+fn encode(image: &DynamicImage, rate: Rate) -> Result<Vec<u8>, ImageError> {
     let channels = usize::from(image.color().channel_count());
     let deep = image.as_flat_samples_u16();
     let fill = |channel: usize, plane: &mut [i32]| {
