@@ -1,5 +1,5 @@
 use image::DynamicImage;
-use limbus_imaging::{ImageError, codec};
+use limbus_imaging::{ImageError, Rect, codec};
 
 use crate::{Codec, Error, Format};
 
@@ -37,6 +37,11 @@ impl CodedImage {
         let (width, height, color) = (picture.width(), picture.height(), picture.color().has_color());
         let samples = width as usize * height as usize * if color { 3 } else { 1 };
         Ok(Self { codec, width, height, color, bits: (8 * data.len() / samples) as u8, data })
+    }
+
+    /// Encodes a picture as lossy JPEG 2000 in which `region` gets more of the bytes (19794-5 B.3.4).
+    pub fn encode_region(picture: &DynamicImage, region: Rect, budget: Option<usize>) -> Result<Self, Error> {
+        Self::from_bytes(codec::encode_region(picture, region, budget)?)
     }
 
     /// Encodes a picture so that a lossy codec compresses it by as close to `ratio` as it can without going past it.

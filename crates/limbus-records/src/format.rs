@@ -22,11 +22,21 @@ pub enum Format {
     Dg2,
     #[serde(rename = "dg4")]
     Dg4,
+    #[serde(rename = "iris-39794")]
+    Iris39794,
 }
 
 impl Format {
-    pub const ALL: &[Self] =
-        &[Self::Face2011, Self::Face2005, Self::Face39794, Self::Iris2005, Self::Iris2011, Self::Dg2, Self::Dg4];
+    pub const ALL: &[Self] = &[
+        Self::Face2011,
+        Self::Face2005,
+        Self::Face39794,
+        Self::Iris2005,
+        Self::Iris2011,
+        Self::Iris39794,
+        Self::Dg2,
+        Self::Dg4,
+    ];
 
     /// The name on the command line, in profiles and in reports.
     pub const fn name(self) -> &'static str {
@@ -36,6 +46,7 @@ impl Format {
             Self::Face39794 => "face-39794",
             Self::Iris2005 => "iris-2005",
             Self::Iris2011 => "iris-2011",
+            Self::Iris39794 => "iris-39794",
             Self::Dg2 => "dg2",
             Self::Dg4 => "dg4",
         }
@@ -49,6 +60,7 @@ impl Format {
             Self::Face39794 => "ISO/IEC 39794-5:2019",
             Self::Iris2005 => "ISO/IEC 19794-6:2005",
             Self::Iris2011 => "ISO/IEC 19794-6:2011",
+            Self::Iris39794 => "ISO/IEC 39794-6:2021",
             Self::Dg2 => "ICAO Doc 9303, data group 2",
             Self::Dg4 => "ICAO Doc 9303, data group 4",
         }
@@ -59,17 +71,17 @@ impl Format {
     }
 
     pub const fn is_iris(self) -> bool {
-        matches!(self, Self::Iris2005 | Self::Iris2011 | Self::Dg4)
+        matches!(self, Self::Iris2005 | Self::Iris2011 | Self::Iris39794 | Self::Dg4)
     }
 
-    /// The codecs that the format allows.
+    /// The codecs that the format allows. For a data group, those of the 19794 record that it holds by default.
     pub const fn codecs(self) -> &'static [Codec] {
         use Codec::{Jp2, Jp2Lossless, Jpeg, JpegLs, Png, Raw};
         match self {
             Self::Face2011 => &[Jpeg, Jp2, Jp2Lossless, Png],
             Self::Face2005 | Self::Face39794 | Self::Dg2 => &[Jpeg, Jp2, Jp2Lossless],
             Self::Iris2005 | Self::Dg4 => &[Raw, Jpeg, JpegLs, Jp2, Jp2Lossless],
-            Self::Iris2011 => &[Raw, Jp2, Jp2Lossless, Png],
+            Self::Iris2011 | Self::Iris39794 => &[Raw, Jp2, Jp2Lossless, Png],
         }
     }
 

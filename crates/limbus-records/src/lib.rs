@@ -20,7 +20,7 @@
 //! # Ok::<(), limbus_records::Error>(())
 //! ```
 //!
-//! This software makes use of the schemas of ISO/IEC 39794-1 and 39794-5; see the crate's `NOTICE`.
+//! This software makes use of the schemas of ISO/IEC 39794-1, 39794-5 and 39794-6; see the crate's `NOTICE`.
 
 #![forbid(unsafe_code)]
 
@@ -32,6 +32,7 @@ mod common;
 mod conformance;
 mod convert;
 mod data_group;
+mod der;
 mod error;
 pub mod face2005;
 pub mod face2011;
@@ -40,6 +41,7 @@ mod format;
 mod inspect;
 pub mod iris2005;
 pub mod iris2011;
+pub mod iris39794;
 mod picture;
 mod record;
 mod wire;
@@ -53,6 +55,6 @@ pub use error::{Error, MAX_FIELDS, MAX_RECORD_BYTES};
 pub use format::Format;
 pub use inspect::{InspectedField, Inspection, inspect};
 pub use limbus_imaging::codec::Codec;
-pub use limbus_imaging::{Point, Side};
+pub use limbus_imaging::{Point, Rect, Side};
 pub use picture::{Picture, Subject};
 pub use record::Record;

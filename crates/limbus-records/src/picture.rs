@@ -6,7 +6,7 @@ use limbus_imaging::{ImageError, codec};
 
 use crate::face2011::ImageType;
 use crate::iris2005::Orientation;
-use crate::wire::stream;
+use crate::wire::{jp2, stream};
 use crate::{Codec, CodedImage, Error, Eye};
 
 /// What a picture shows.
@@ -135,13 +135,23 @@ impl<'a> Picture<'a> {
         self.raw.is_some()
     }
 
-    /// The coded image without padding, and with its end marker if nothing else was cut off.
+    /// The coded image as a strict decoder takes it: closed, and in a JP2 file with boxes that are true of it.
     fn whole_stream(&self) -> Cow<'a, [u8]> {
+        let data = self.closed_stream();
+        let mended = jp2::find(&data, &[b"jp2c"]).and_then(|_| jp2::mended(&data, &codec::probe(&data).ok()?));
+        mended.map_or(data, Cow::Owned)
+    }
+
+    /// The coded image without padding, and with its end marker if nothing else was cut off.
+    pub(crate) fn closed_stream(&self) -> Cow<'a, [u8]> {
         let data = stream::trimmed(self.data);
         if stream::is_closed(data) || stream::Kind::of(data).is_none_or(|kind| kind == stream::Kind::Png) {
             return data.into();
         }
-        let closed = [data.strip_suffix(&[0xFF]).unwrap_or(data), stream::END_MARKER].concat();
+        let mut closed = [data.strip_suffix(&[0xFF]).unwrap_or(data), stream::END_MARKER].concat();
+        if stream::Kind::of(data) == Some(stream::Kind::Jp2) {
+            jp2::extend_codestream(&mut closed);
+        }
         // A progressive JPEG decodes with whole scans missing.
         let sequential = codec::probe(&closed).is_ok_and(|probe| !probe.progressive);
         if sequential && stream::end(&closed) == Some(closed.len()) { closed.into() } else { data.into() }

@@ -2,7 +2,9 @@ use std::ops::Range;
 
 use crate::conformance::{self, Log};
 use crate::wire::{Reader, Unit, detect, transfer};
-use crate::{DataGroup, Error, Format, MAX_RECORD_BYTES, Picture, face2005, face2011, face39794, iris2005, iris2011};
+use crate::{
+    DataGroup, Error, Format, MAX_RECORD_BYTES, Picture, face2005, face2011, face39794, iris2005, iris2011, iris39794,
+};
 
 /// A record in any of the formats.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +16,7 @@ pub enum Record {
     Iris2005(iris2005::Record),
     Iris2011(iris2011::Record),
     DataGroup(DataGroup),
+    Iris39794(iris39794::Record),
 }
 
 impl Record {
@@ -35,6 +38,7 @@ impl Record {
             Self::Face39794(_) => Format::Face39794,
             Self::Iris2005(_) => Format::Iris2005,
             Self::Iris2011(_) => Format::Iris2011,
+            Self::Iris39794(_) => Format::Iris39794,
             Self::DataGroup(group) => group.format(),
         }
     }
@@ -48,6 +52,7 @@ impl Record {
             Self::Face39794(record) => record.to_bytes(),
             Self::Iris2005(record) => record.to_bytes(),
             Self::Iris2011(record) => record.to_bytes(),
+            Self::Iris39794(record) => record.to_bytes(),
             Self::DataGroup(group) => group.to_bytes(),
         }
     }
@@ -60,6 +65,7 @@ impl Record {
             Self::Face39794(record) => record.content().pictures(),
             Self::Iris2005(record) => record.pictures(),
             Self::Iris2011(record) => record.pictures(),
+            Self::Iris39794(record) => record.content().pictures(),
             Self::DataGroup(group) => group.records().iter().flat_map(Self::pictures).collect(),
         }
     }
@@ -71,7 +77,7 @@ pub(crate) fn examine<T>(file: &[u8], log: Log, then: impl FnOnce(Record, Reader
         return Err(Error::TooLarge);
     }
     let arrival = transfer::receive(file);
-    let lost_its_length = matches!(*arrival.bytes, [0x65 | 0x75 | 0x76, 0xC2 | 0xE2 | 0xEF | b'?' | 1..=4, ..]);
+    let lost_its_length = matches!(*arrival.bytes, [0x65 | 0x66 | 0x75 | 0x76, 0xC2 | 0xE2 | 0xEF | b'?' | 1..=4, ..]);
     let format = match (detect::format(&arrival.bytes[arrival.start..]), &arrival.faults[..]) {
         (Err(Error::Unrecognized), [.., ("text-transfer", _)]) if lost_its_length => {
             Err(Error::Unsupported("a record that a text transfer has destroyed; get it again, as binary"))
@@ -96,6 +102,7 @@ pub(crate) fn read_unit(r: &mut Reader<'_>, format: Format, span: Range<usize>, 
         Format::Iris2005 => partial(r, iris2005::read, Record::Iris2005),
         Format::Iris2011 => partial(r, iris2011::read, Record::Iris2011),
         Format::Face39794 => (Record::Face39794(face39794::read(r, cbeff_type.is_some())), true),
+        Format::Iris39794 => (Record::Iris39794(iris39794::read(r)), true),
         Format::Dg2 | Format::Dg4 => (Record::DataGroup(DataGroup::read(r, format)), true),
     };
     if complete {

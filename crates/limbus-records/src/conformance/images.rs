@@ -6,10 +6,14 @@ use image::DynamicImage;
 use limbus_imaging::codec::{self, Probe};
 
 use super::tester::MAX_DECODED_PIXELS;
-use super::{AssertionStatus, Tester};
+use super::{AssertionStatus, Severity, Tester};
+use crate::face2011::LandmarkKind;
 use crate::wire::stream::{self, END_MARKER, JFIF_START, JP2_START, PNG_END, PNG_START};
-use crate::wire::{Field, Fields, hex};
+use crate::wire::{Field, Fields, hex, jp2};
 use crate::{Codec, Picture};
+
+/// Codes of color spaces, each with whether it is in color and its bits for each sample.
+pub(crate) type Spaces = [(i64, bool, u8)];
 
 const DECODES: &str = "image-decodes";
 
@@ -129,7 +133,32 @@ impl Tester<'_> {
             "nothing after the image",
             format_args!("{padding} bytes"),
         );
+        self.container(field, data, &probe);
         Some((probe, self.decode(field, data, &probe)))
+    }
+
+    /// An image file must be whole, and must not contradict itself.
+    fn container(&mut self, field: &Field, data: &[u8], probe: &Probe) {
+        let closed = stream::is_closed(data) || !stream::starts_at(data, 0);
+        self.log.require("image-end", field, closed, "an image that ends with its end marker", "none");
+        if stream::Kind::of(data) != Some(stream::Kind::Jp2) {
+            return;
+        }
+        let missing = jp2::missing_box(data);
+        let found = format_args!("no {} box", missing.unwrap_or_default());
+        self.log.require("jp2-boxes", field, missing.is_none(), "the boxes of a JP2 file", found);
+        if let Some(header) = jp2::ImageHeader::of(data) {
+            let say = |(width, height): (u32, u32), channels: usize, bits: u8| {
+                fmt::from_fn(move |f| write!(f, "{width}x{height}, {channels} channels of {bits} bits"))
+            };
+            let codestream = say((probe.width, probe.height), probe.components.into(), probe.bits);
+            let place = Field { name: "JP2 image header", offset: field.offset + header.offset, ..*field };
+            let found = say(header.size, header.components, header.bits.unwrap_or(probe.bits));
+            let expected = format_args!("{codestream}, as in the codestream");
+            self.log.require("jp2-boxes", &place, header.agrees_with(probe), expected, found);
+        }
+        let true_color = jp2::false_srgb(data, probe).is_none();
+        self.log.advise("jp2-boxes", field, true_color, "sYCC, as the color is subsampled", "sRGB");
     }
 
     fn decode(&mut self, field: &Field, data: &[u8], probe: &Probe) -> Option<DynamicImage> {
@@ -152,7 +181,11 @@ impl Tester<'_> {
 
     /// The header has said that the image in `field` is coded without loss.
     pub(crate) fn lossless(&mut self, field: &Field, probe: &Probe) {
-        self.log.require("lossless-claim", field, probe.lossless, "lossless coding", "coding that loses detail");
+        let (fault, found) = match probe.loss_unknown {
+            true => (Some(Severity::Warn), "coding that cannot be shown to keep every bit"),
+            false => ((!probe.lossless).then_some(Severity::Fail), "coding that loses detail"),
+        };
+        self.log.judge("lossless-claim", field, fault, &"lossless coding", &found);
     }
 
     /// The header's width and height must be the image's.
@@ -161,21 +194,26 @@ impl Tester<'_> {
         self.equals(ids[1], fields.get("height"), probe.height as usize);
     }
 
-    /// A color space that says gray or color should be true of the image.
-    pub(crate) fn color_space(&mut self, field: Option<&Field>, probe: &Probe, gray: &[i64], color: &[i64]) {
-        let (wrong, expected) = match probe.components {
-            ..3 => (color, "a code for gray, as the image is gray"),
-            _ => (gray, "a code for color, as the image is in color"),
-        };
-        self.should("image-color", field, |value| !wrong.contains(&value), expected);
+    /// A code for a color space must be true of the image. `spaces` says what the codes mean.
+    pub(crate) fn color_space(&mut self, field: Option<&Field>, probe: &Probe, spaces: &Spaces, severity: Severity) {
+        let color = probe.components >= 3;
+        let wrong =
+            |code| spaces.iter().any(|&(known, kind, bits)| known == code && (kind, bits) != (color, probe.bits));
+        let expected =
+            format_args!("a code for {}-bit {}, as in the image", probe.bits, if color { "color" } else { "gray" });
+        self.rate("image-color", field, |code| wrong(code).then_some(severity), expected);
     }
 
-    /// Landmarks in pixels should lie in the image.
-    pub(crate) fn landmarks_inside(&mut self, fields: Fields<'_>, probe: &Probe) {
-        for landmark in fields.groups("landmark type").filter(|landmark| landmark.0[0].value != 3) {
+    /// Landmarks must have a code of their kind, and those in pixels must lie in the image.
+    pub(crate) fn landmarks(&mut self, fields: Fields<'_>, probe: &Probe, outside: Severity) {
+        for landmark in fields.groups("landmark type") {
+            let kind = LandmarkKind(landmark.0[0].value as u8);
+            let expected = "a point of figure 7 or of table 14 or 15, by its type (5.6.3)";
+            self.should("landmark-code", landmark.get("landmark code"), |code| kind.defines(code as u8), expected);
             for (name, size) in [("landmark x", probe.width), ("landmark y", probe.height)] {
-                let inside = |value| value < i64::from(size);
-                self.should("landmark-position", landmark.get(name), inside, format_args!("under {size}"));
+                let beyond = |value| kind != LandmarkKind::ANTHROPOMETRIC_3D && value >= i64::from(size);
+                let fault = |value| beyond(value).then_some(outside);
+                self.rate("landmark-position", landmark.get(name), fault, format_args!("under {size}"));
             }
         }
     }

@@ -5,14 +5,14 @@ mod log;
 mod report;
 mod tester;
 
-pub(crate) use images::Family;
+pub(crate) use images::{Family, Spaces};
 pub(crate) use log::Log;
 pub use report::{AssertionResult, AssertionStatus, Finding, Options, Report, Severity, Verdict};
 pub(crate) use tester::{ANY, Table, Tester};
 
 use crate::record::examine;
 use crate::wire::Fields;
-use crate::{Error, Format, face2005, face2011, face39794, iris2005, iris2011};
+use crate::{Error, Format, face2005, face2011, face39794, iris2005, iris2011, iris39794};
 
 /// Tests a record of any format, and reports every fault.
 pub fn validate(bytes: &[u8], options: &Options) -> Report {
@@ -36,6 +36,7 @@ fn run(bytes: &[u8], options: &Options) -> Result<Report, Error> {
                 Format::Face2005 => face2005::test(&mut t, fields, unit),
                 Format::Face39794 => face39794::test(&mut t, fields),
                 Format::Iris2005 => iris2005::test(&mut t, fields, unit),
+                Format::Iris39794 => iris39794::test(&mut t, fields),
                 Format::Iris2011 => iris2011::test(&mut t, fields, unit),
                 // Their structure is tested as it is read.
                 Format::Dg2 | Format::Dg4 => {}

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
@@ -94,6 +95,15 @@ impl<'a> Tester<'a> {
     pub(crate) fn measures(&mut self, id: &'static str, fields: Fields<'_>, length: &str, measured: &str) {
         if let Some(measured) = fields.get(measured) {
             self.equals(id, fields.get(length), measured.length);
+        }
+    }
+
+    /// No algorithm may score a picture twice (19794-5 5.4.10).
+    pub(crate) fn distinct_algorithms(&mut self, fields: Fields<'_>, severity: Severity) {
+        let mut seen = BTreeSet::new();
+        for block in fields.groups("quality score") {
+            let fault = |id| (!seen.insert((block.value("quality algorithm vendor"), id))).then_some(severity);
+            self.rate("quality-algorithm", block.get("quality algorithm"), fault, "each algorithm once");
         }
     }
 

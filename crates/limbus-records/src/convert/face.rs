@@ -1,5 +1,8 @@
 //! Writes a face in any edition.
 
+use std::collections::BTreeSet;
+
+use super::face_type::{self, demote};
 use super::{Written, face_2005, images};
 use crate::face2011::{
     Angle, ColorSpace, Expression, ImageType, LandmarkKind, PostProcessing, Properties, Record, Representation,
@@ -26,12 +29,15 @@ pub(crate) fn face(mut record: Record, format: Format, holding: Format, mut note
         );
         record.representations.truncate(1);
     }
-    let count = record.representations.len();
-    for (index, face) in record.representations.iter_mut().enumerate() {
+    if edition != Format::Face39794 {
+        face_type::keep_synthetic_apart(&mut record, format, &mut notes)?;
+    }
+    let (count, sourced) = (record.representations.len(), face_type::lead_to_originals(&record));
+    for (face, has_original) in record.representations.iter_mut().zip(sourced) {
         fit_image(face, edition, &mut notes)?;
         mend_codes(face, &mut notes);
         if edition == Format::Face2011 {
-            mend_2011(face, index + 1, count, &mut notes);
+            mend_2011(face, has_original, &mut notes);
         } else {
             flatten(face, &mut notes);
         }
@@ -66,10 +72,12 @@ fn fit_image(face: &mut Representation, edition: Format, notes: &mut Written) ->
     if image.codec == crate::Codec::Jp2Lossless && face.data_type == crate::face2011::DataType::JP2_LOSSY {
         image.codec = crate::Codec::Jp2;
     }
+    if image.codec == crate::Codec::Jp2 && face.data_type == crate::face2011::DataType::JP2_LOSSLESS {
+        notes.change("image data type", "it is now lossy, as the image is not shown to be lossless");
+    }
     let (before, true_space) = ((face.width, face.height), ColorSpace::of(&image));
-    let wrong_space =
-        if image.color { matches!(face.color_space.0, 3 | 5) } else { matches!(face.color_space.0, 1 | 2 | 4) };
-    if wrong_space {
+    let vague = face.image_type.is_frontal() && !face.color_space.suits_frontal() && true_space.suits_frontal();
+    if vague || !face.color_space.is_true_of(&image) {
         notes.change("color space", "it now says what the image is");
         face.color_space = true_space;
     }
@@ -99,11 +107,15 @@ fn mend_codes(face: &mut Representation, notes: &mut Written) {
     let (blocks, landmarks) = (face.quality.len(), face.landmarks.len());
     face.quality.retain(|block| block.has_valid_score() && block.vendor != 0 && block.algorithm != 0);
     notes.lose_if(face.quality.len() < blocks, "quality", "a block needs a valid score, a vendor and an algorithm");
+    let (blocks, mut algorithms) = (face.quality.len(), BTreeSet::new());
+    face.quality.retain(|block| algorithms.insert((block.vendor, block.algorithm)));
+    notes.lose_if(face.quality.len() < blocks, "quality", "an algorithm may give only one score");
     face.landmarks.retain(|point| match point.kind {
+        kind if !kind.defines(point.code) => false,
         LandmarkKind::MPEG4 | LandmarkKind::ANTHROPOMETRIC => point.x < face.width && point.y < face.height,
         kind => kind == LandmarkKind::ANTHROPOMETRIC_3D,
     });
-    notes.lose_if(face.landmarks.len() < landmarks, "landmarks", "some lie outside the image or are of no known type");
+    notes.lose_if(face.landmarks.len() < landmarks, "landmarks", "some lie outside the image or have no known code");
 }
 
 /// The 19794 editions hold a mask only if all of it was checked, and a frontal type only some angles.
@@ -125,45 +137,15 @@ pub(super) fn mend_19794(face: &mut Representation, notes: &mut Written) {
     }
 }
 
-fn demote(face: &mut Representation, reason: &str, notes: &mut Written) {
-    notes.lose("face image type", &format!("it is now Basic, as {reason}"));
-    face.image_type = if face.image_type.is_3d() { ImageType::BASIC_3D } else { ImageType::BASIC };
-}
-
-/// A frontal type whose own pose says that it is not frontal keeps the pose, and loses the type.
-pub(super) fn demote_if_turned(face: &mut Representation, notes: &mut Written) {
-    let turned = |(_, angle, limit): (&str, &mut Angle, u8)| {
-        // The coding rounds down, so a negative angle may have been up to a step nearer to zero.
-        let least = angle.principal().map(|degrees| if degrees < 0.0 { -degrees - 2.0 } else { degrees });
-        least.is_some_and(|degrees| degrees > f64::from(limit) + angle.uncertainty.unwrap_or(0.0))
-    };
-    if face.image_type.is_frontal() && face.pose.axes().into_iter().any(turned) {
-        demote(face, "the pose is not frontal", notes);
-    }
-}
-
-fn mend_2011(face: &mut Representation, number: usize, count: usize, notes: &mut Written) {
+fn mend_2011(face: &mut Representation, has_original: bool, notes: &mut Written) {
     if face.device_vendor == 0 {
         notes.lose_if(std::mem::take(&mut face.device_type) != 0, "device type", "it needs a vendor (T-25)");
     }
     if face.shape.is_none() {
         face.image_type = face.image_type.flat();
     }
-    let (kind, reference) = (face.image_type.flat(), usize::from(face.cross_reference));
-    let eye = |code| face.landmarks.iter().any(|point| point.kind == LandmarkKind::MPEG4 && point.code == code);
-    let token_shape = face.width >= 240 && u32::from(face.height) == (4 * u32::from(face.width) + 1) / 3;
-    let (altered, plain) =
-        (face.post_processing.0 > 0xF, matches!(kind, ImageType::FULL_FRONTAL | ImageType::TOKEN_FRONTAL));
-    if plain && altered {
-        demote(face, "its post-processing needs the original beside it (clause 10)", notes);
-    } else if plain && face.properties.contains(Properties::SPECIFIED | Properties::IRIS_NOT_VISIBLE) {
-        demote(face, "the eyes are not visible (T-39)", notes);
-    } else if kind == ImageType::TOKEN_FRONTAL && !(token_shape && eye(0xC1) && eye(0xC2)) {
-        demote(face, "it lacks the size or the eye landmarks of a token image", notes);
-    } else if kind == ImageType::POST_PROCESSED_FRONTAL
-        && !(altered && (1..=count).contains(&reference) && reference != number)
-    {
-        demote(face, "it names no original or no post-processing", notes);
+    if let Some(reason) = face_type::contradiction(face, has_original) {
+        demote(face, reason, notes);
     }
     notes.keep_if(face.image_type == ImageType::POST_PROCESSED_FRONTAL, "cross reference", &mut face.cross_reference);
     mend_19794(face, notes);

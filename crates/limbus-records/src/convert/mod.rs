@@ -2,13 +2,17 @@
 
 mod face;
 mod face_2005;
+mod face_type;
 mod images;
 mod iris;
+mod iris_2005;
+mod iris_2011;
+mod iris_codes;
 
 use std::fmt;
 
 pub(crate) use face::face;
-pub(crate) use iris::iris_2005;
+pub(crate) use iris::iris;
 use serde::Serialize;
 
 use crate::{Error, Format, Record, conformance, face2011};
@@ -59,7 +63,7 @@ impl Written {
         }
     }
 
-    fn change(&mut self, field: &'static str, reason: &str) {
+    pub(crate) fn change(&mut self, field: &'static str, reason: &str) {
         add_once(&mut self.changed, field, reason);
     }
 
@@ -81,15 +85,23 @@ impl Record {
     /// Writes the record as `format`, which may be its own. Images are copied untouched where the format allows
     /// them, and recoded without loss where it does not. Wrong lengths, sizes and codes are mended.
     ///
-    /// DG2 holds 39794-5 if this record does, and otherwise the 2005 edition.
+    /// A data group holds a record of 39794 if this one is that, and otherwise the 2005 edition.
     pub fn convert(&self, format: Format) -> Result<Written, Error> {
-        let modern = self.parts().iter().any(|part| part.format() == Format::Face39794);
-        self.convert_holding(format, if modern { Format::Face39794 } else { Format::Face2005 })
+        let [old, new] = match format {
+            Format::Dg4 => [Format::Iris2005, Format::Iris39794],
+            _ => [Format::Face2005, Format::Face39794],
+        };
+        self.convert_holding(format, if self.parts().iter().any(|part| part.format() == new) { new } else { old })
     }
 
     /// Writes the record as a DG2 file that holds [`Format::Face2005`] or [`Format::Face39794`].
     pub fn convert_to_dg2(&self, holding: Format) -> Result<Written, Error> {
         self.convert_holding(Format::Dg2, holding)
+    }
+
+    /// Writes the record as a DG4 file that holds [`Format::Iris2005`] or [`Format::Iris39794`].
+    pub fn convert_to_dg4(&self, holding: Format) -> Result<Written, Error> {
+        self.convert_holding(Format::Dg4, holding)
     }
 
     /// The records in a data group, or else this one.
@@ -102,25 +114,25 @@ impl Record {
 
     fn convert_holding(&self, format: Format, holding: Format) -> Result<Written, Error> {
         let mut notes = Written::default();
-        let inner = match format {
-            Format::Dg2 => holding,
-            Format::Dg4 => Format::Iris2005,
-            format => format,
-        };
+        let inner = if matches!(format, Format::Dg2 | Format::Dg4) { holding } else { format };
         let same_edition = self.parts().iter().all(|part| part.format() == inner);
-        let untouched = (same_edition && self.format() == format).then(|| self.to_bytes().ok()).flatten();
+        // The writers do not decode, so what only the pixels show is found here, and left to mending.
+        let sound = |bytes: &Vec<u8>| conformance::require(format, bytes, true).is_ok();
+        let untouched = (same_edition && self.format() == format).then(|| self.to_bytes().ok().filter(sound)).flatten();
         if let Self::DataGroup(group) = self {
             group
                 .extras
                 .iter()
                 .for_each(|name| notes.lose_if(untouched.is_none(), name, "the CBEFF header is not carried over"));
         }
-        let written = match untouched.or_else(|| same_edition.then(|| self.rewrapped(format)).flatten()) {
-            Some(bytes) => Written { bytes, ..notes },
-            None if self.parts().iter().any(|part| part.format().is_face()) => {
-                face(self.faces(&mut notes), format, holding, notes)?
-            }
-            None => iris::convert(self.parts(), format, notes)?,
+        if let Some(bytes) = untouched.or_else(|| same_edition.then(|| self.rewrapped(format).filter(sound)).flatten())
+        {
+            return Ok(Written { bytes, ..notes });
+        }
+        let written = if self.parts().iter().any(|part| part.format().is_face()) {
+            face(self.faces(&mut notes), format, holding, notes)?
+        } else {
+            iris(self.parts(), format, holding, notes)?
         };
         conformance::require(format, &written.bytes, true)?;
         Ok(written)
@@ -131,6 +143,7 @@ impl Record {
         match (format, self.parts()) {
             // DG4 gives each eye a template of its own.
             (Format::Dg4, [Self::Iris2005(iris)]) if iris.eyes.len() > 1 => None,
+            (Format::Dg4, [Self::Iris39794(iris)]) if iris.content().eyes > 1 => None,
             (Format::Dg2 | Format::Dg4, parts) => {
                 crate::DataGroup::new(parts.to_vec()).ok().filter(|group| group.format() == format)?.to_bytes().ok()
             }
@@ -155,7 +168,7 @@ impl Record {
                 _ => notes.lose("iris", "a face record cannot hold it"),
             }
         }
-        faces.iter_mut().for_each(|face| face::demote_if_turned(face, notes));
+        faces.iter_mut().for_each(|face| face_type::demote_if_turned(face, notes));
         let unrelated = u16::from(faces.len() > 1);
         let temporal_semantics = if let Self::Face2011(record) = self { record.temporal_semantics } else { unrelated };
         face2011::Record { temporal_semantics, representations: faces }

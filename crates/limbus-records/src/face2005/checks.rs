@@ -57,7 +57,7 @@ fn test_image(t: &mut Tester<'_>, image: Fields<'_>) {
     let code = image.value("image data type").unwrap_or_default();
     if let Some(probe) = t.image(data, [Family::Jpeg, Family::Jpeg2000].get(code as usize).copied()) {
         t.size(["image-size"; 2], image, &probe);
-        t.color_space(image.get("color space"), &probe, &[3], &[1, 2]);
-        t.landmarks_inside(image, &probe);
+        t.color_space(image.get("color space"), &probe, &[(1, true, 8), (2, true, 8), (3, false, 8)], Severity::Warn);
+        t.landmarks(image, &probe, Severity::Warn);
     }
 }

@@ -2,10 +2,10 @@
 
 use limbus_imaging::codec::Probe;
 
-use super::{Expression, ImageType, shape};
+use super::{ColorSpace, Expression, ImageType, PostProcessing, SAMPLING_STEPS, frontal, shape};
 use crate::Severity;
 use crate::conformance::{ANY, Family, Table, Tester};
-use crate::wire::{Fields, Unit};
+use crate::wire::{Field, Fields, Unit, density};
 
 const HEADER: &Table = &[
     ("T-1", "format identifier", &[0x4641_4300..=0x4641_4300]),
@@ -123,20 +123,23 @@ pub(crate) fn test(t: &mut Tester<'_>, fields: Fields<'_>, unit: &Unit) {
     let count = fields.groups("representation length").count();
     t.equals("T-8", header.get("number of representations"), count);
     let semantics = |value| (value == 0) == (count <= 1);
-    t.should(
+    t.holds(
         "temporal-semantics",
         header.get("temporal semantics"),
         semantics,
         "0 for one representation, and only then",
     );
-    for face in fields.groups("representation length") {
+    let faces: Vec<_> = fields.groups("representation length").collect();
+    for &face in &faces {
         representation(t, face, header.value("number of representations").unwrap_or_default());
     }
+    frontal::test_origins(t, &faces);
 }
 
 fn representation(t: &mut Tester<'_>, face: Fields<'_>, representations: i64) {
     t.table(face, REPRESENTATION);
     t.capture_time(face);
+    t.distinct_algorithms(face, Severity::Fail);
     if face.value("device vendor") == Some(0) {
         t.equals("T-25", face.get("device type"), 0);
     }
@@ -144,6 +147,8 @@ fn representation(t: &mut Tester<'_>, face: Fields<'_>, representations: i64) {
     t.holds("T-38", face.get("property mask"), properties, "0, or bit 0 with any of bits 1 to 11");
     let expression = |mask| mask == 0 || mask & 1 == 1 && mask & i64::from(Expression::RESERVED) == 0;
     t.holds("T-40", face.get("expression"), expression, "0, or bit 0 with any of bits 1 to 6 and 12 to 15");
+    let one_mood = |mask| !Expression(mask as u16).contains(Expression::NEUTRAL | Expression::SMILE);
+    t.should("expression", face.get("expression"), one_mood, "neutral or a smile, not both (table 11)");
     t.within("T-61", face.get("cross reference"), &[0..=representations]);
     counts(t, face);
     let Some(kind) = face.value("face image type").map(|code| ImageType(code as u8)) else { return };
@@ -160,10 +165,11 @@ fn representation(t: &mut Tester<'_>, face: Fields<'_>, representations: i64) {
         if declared == 2 {
             t.lossless(data, &probe);
         }
-        if family == Some(Family::Png) {
-            t.log.require("png-interlace", data, !probe.progressive, "no interlacing (6.2)", "an interlaced image");
-        }
+        encoding(t, face, data, &probe);
         picture(t, face, &probe);
+        if kind.is_frontal() {
+            frontal::test_image(t, data, &probe);
+        }
     }
     if kind.is_3d() {
         shape::test(t, face, kind);
@@ -182,10 +188,29 @@ fn counts(t: &mut Tester<'_>, face: Fields<'_>) {
     }
 }
 
+/// 5.7.3 and 6.2.
+fn encoding(t: &mut Tester<'_>, face: Fields<'_>, data: &Field, probe: &Probe) {
+    match Family::of(probe.codec) {
+        Family::Jpeg => {
+            let jfif = density::is_jfif(data.of(t.bytes)) && probe.bits == 8 && matches!(probe.components, 1 | 3);
+            t.log.require("jfif", data, jfif, "a JFIF file of 1 or 3 channels of 8 bits (5.7.3, 6.2)", "another JPEG");
+        }
+        Family::Png => {
+            t.log.require("png-interlace", data, !probe.progressive, "no interlacing (6.2)", "an interlaced image");
+            let fresh = |mask| !PostProcessing(mask as u16).contains(PostProcessing::MULTIPLY_COMPRESSED);
+            t.should("png-history", face.get("post-processing"), fresh, "no earlier JPEG coding in a PNG (6.2)");
+        }
+        _ => {}
+    }
+}
+
 fn picture(t: &mut Tester<'_>, face: Fields<'_>, probe: &Probe) {
     t.size(["T-54", "T-56"], face, probe);
-    t.color_space(face.get("color space"), probe, &[3, 5], &[1, 2, 4]);
-    t.landmarks_inside(face, probe);
+    t.color_space(face.get("color space"), probe, ColorSpace::MEANINGS, Severity::Fail);
+    t.landmarks(face, probe, Severity::Fail);
+    let fitting = SAMPLING_STEPS.iter().filter(|&&step| probe.width > step.into()).count() as i64;
+    let expected = format_args!("at most {fitting}, as no head is wider than its picture (table 18)");
+    t.should("sampling-level", face.get("spatial sampling level"), |level| level <= fitting, expected);
 }
 
 /// T-119 to T-121. One more byte on one side holds angles both inside and outside the `limit` of 7.2.2.
@@ -204,28 +229,22 @@ fn by_type(t: &mut Tester<'_>, face: Fields<'_>, kind: ImageType) {
             let bytes = if limit == 5 { "0 to 3 or 179 to 180" } else { "0 to 4 or 177 to 180" };
             t.rate(id, face.get(name), |byte| pose_fault(byte, limit), format_args!("{bytes} (within {limit}°)"));
         }
-        t.should(
-            "frontal-color",
-            face.get("color space"),
-            |code| !matches!(code, 4..=6),
-            "RGB24, YUV422 or 8-bit gray (7.4.2.1)",
-        );
-        let visible = |code| !matches!(code, 0x81..=0x86);
-        t.should("frontal-infrared", face.get("device technology"), visible, "no near-infrared camera (7.4.4)");
+        frontal::test_fields(t, face, kind);
     }
     if let Some(mask) = face.get("property mask").filter(|mask| mask.value & 0x20 != 0) {
         let ok = !matches!(kind.flat(), ImageType::FULL_FRONTAL | ImageType::TOKEN_FRONTAL);
         t.holds("T-39", Some(mask), |_| ok, "bit 5 (pupil or iris not visible) clear in Full Frontal and Token types");
     }
-    let (reference, own) = (face.get("cross reference"), face.0[0].block.1 as i64);
     if kind == ImageType::POST_PROCESSED_FRONTAL {
-        t.table(face, POST_PROCESSED);
-        t.holds("cross-reference", reference, |number| number != own, "the number of another representation");
-        return;
+        return t.table(face, POST_PROCESSED);
     }
-    t.should("cross-reference", reference, |number| number == 0, "0, as the type is not Post-processed");
+    let expected = "0, as the type is not Post-processed (table 20)";
+    t.holds("cross-reference", face.get("cross reference"), |number| number == 0, expected);
     match kind.flat() {
-        ImageType::BASIC => t.table(face, BASIC),
+        ImageType::BASIC => {
+            t.table(face, BASIC);
+            frontal::test_basic(t, face);
+        }
         ImageType::FULL_FRONTAL => {
             t.table(face, FULL_FRONTAL);
             t.should("T-122", face.get("spatial sampling level"), |level| (1..=7).contains(&level), "1 to 7");

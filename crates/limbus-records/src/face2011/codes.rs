@@ -1,4 +1,5 @@
 use crate::CodedImage;
+use crate::conformance::Spaces;
 
 codes! {
     /// Table 4. The top bit marks a near-infrared camera.
@@ -10,6 +11,13 @@ codes! {
         VIDEO_UNKNOWN_SOURCE = 4 "video frame of unknown source",
         VIDEO_ANALOG = 5 "frame from an analog video camera",
         VIDEO_DIGITAL = 6 "frame from a digital video camera",
+    }
+}
+
+impl Technology {
+    /// 5.4.4.
+    pub(crate) const fn is_infrared(self) -> bool {
+        matches!(self.0, 0x81..=0x86)
     }
 }
 
@@ -144,6 +152,21 @@ flags! {
     }
 }
 
+impl PostProcessing {
+    const NEEDING_ORIGINAL: u16 = 0x7F0;
+    const SYNTHETIC: u16 =
+        Self::POSE_CORRECTED.0 | Self::MULTI_VIEW.0 | Self::AGE_PROGRESSED.0 | Self::SUPER_RESOLUTION.0;
+
+    pub(crate) const fn needs_original(self) -> bool {
+        self.0 & Self::NEEDING_ORIGINAL != 0
+    }
+
+    /// Whether the picture shows what no camera saw.
+    pub(crate) const fn is_synthetic(self) -> bool {
+        self.0 & Self::SYNTHETIC != 0
+    }
+}
+
 codes! {
     /// Table 21.
     ColorSpace(u8) {
@@ -158,6 +181,19 @@ codes! {
 }
 
 impl ColorSpace {
+    pub(crate) const MEANINGS: &Spaces = &[(1, true, 8), (2, true, 8), (3, false, 8), (4, true, 16), (5, false, 16)];
+
+    /// 7.4.2.1.
+    pub(crate) const fn suits_frontal(self) -> bool {
+        !matches!(self, Self::RGB48 | Self::GRAY16 | Self::OTHER)
+    }
+
+    pub(crate) fn is_true_of(self, image: &CodedImage) -> bool {
+        Self::MEANINGS
+            .iter()
+            .all(|&(code, color, bits)| code != self.0.into() || (color, bits) == (image.color, image.bits))
+    }
+
     pub(crate) fn of(image: &CodedImage) -> Self {
         match (image.color, image.bits) {
             (true, 8) => Self::RGB24,

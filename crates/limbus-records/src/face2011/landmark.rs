@@ -1,5 +1,5 @@
 use crate::Point;
-use crate::wire::{Reader, Show, Stop, Writer};
+use crate::wire::{Field, Fields, Reader, Show, Stop, Writer};
 
 codes! {
     /// Table 13.
@@ -7,6 +7,36 @@ codes! {
         MPEG4 = 1 "MPEG-4 feature point",
         ANTHROPOMETRIC = 2 "anthropometric, 2D",
         ANTHROPOMETRIC_3D = 3 "anthropometric, 3D",
+    }
+}
+
+/// Figure 7 and table 14: how many MPEG-4 points each group from 2 to 12 has.
+const MPEG4_GROUPS: [u8; 11] = [14, 14, 6, 4, 4, 1, 10, 15, 10, 6, 4];
+/// Table 15 names this MPEG-4 point, though the figure ends before it.
+const MPEG4_JAW_ANGLE: u8 = 0x2F;
+/// Table 15: how many anthropometric points each group from 1 to 8 has, and the numbers that it skips.
+const ANTHROPOMETRIC_GROUPS: [u8; 8] = [9, 10, 12, 4, 14, 7, 14, 2];
+const ANTHROPOMETRIC_GAPS: [u8; 4] = [0x14, 0x28, 0x55, 0x58];
+
+fn codes_of(groups: &'static [u8], first: u8) -> impl Iterator<Item = u8> {
+    groups.iter().zip(first..).flat_map(|(&count, major)| (1..=count).map(move |minor| major << 4 | minor))
+}
+
+impl LandmarkKind {
+    /// In rising order.
+    pub(crate) fn mpeg4_codes() -> impl Iterator<Item = u8> {
+        codes_of(&MPEG4_GROUPS, 2)
+    }
+
+    /// Whether 5.6.3 has such a point. Nothing is known of a reserved kind.
+    pub(crate) fn defines(self, code: u8) -> bool {
+        match self {
+            Self::MPEG4 => code == MPEG4_JAW_ANGLE || Self::mpeg4_codes().any(|known| known == code),
+            Self::ANTHROPOMETRIC | Self::ANTHROPOMETRIC_3D => {
+                !ANTHROPOMETRIC_GAPS.contains(&code) && codes_of(&ANTHROPOMETRIC_GROUPS, 1).any(|known| known == code)
+            }
+            _ => true,
+        }
     }
 }
 
@@ -23,6 +53,10 @@ pub struct Landmark {
 opaque_debug!(Landmark);
 
 impl Landmark {
+    /// The MPEG-4 points 12.1 and 12.2.
+    pub(crate) const LEFT_EYE: u8 = 0xC1;
+    pub(crate) const RIGHT_EYE: u8 = 0xC2;
+
     /// The MPEG-4 point `major`.`minor`: 12.1 is the center of the subject's left eye, and 12.2 of the right.
     /// `None` if a record cannot hold the code or the place.
     pub fn mpeg4(major: u8, minor: u8, at: Point) -> Option<Self> {
@@ -57,6 +91,14 @@ impl Landmark {
             })
         };
         (0..count).map(|_| read()).collect()
+    }
+
+    /// The landmarks among a representation's fields, each with its first field.
+    pub(super) fn listed(face: Fields<'_>) -> impl Iterator<Item = (&Field, Self)> {
+        face.groups("landmark type").filter_map(|fields| {
+            let [kind, code, x, y, z] = fields.0.first_chunk()?.map(|field| field.value as u16);
+            Some((&fields.0[0], Self { kind: LandmarkKind(kind as u8), code: code as u8, x, y, z }))
+        })
     }
 
     pub(crate) fn write_many(landmarks: &[Self], w: &mut Writer) {

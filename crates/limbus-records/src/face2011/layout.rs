@@ -87,7 +87,7 @@ fn representation(r: &mut Reader<'_>, into: &mut Vec<Representation>) -> Result<
     outcome
 }
 
-pub(super) fn write(record: &Record) -> Result<Vec<u8>, Error> {
+pub(crate) fn write(record: &Record) -> Result<Vec<u8>, Error> {
     Writer::record(Format::Face2011, *b"030\0", |w| {
         w.count::<u16>(record.representations.len(), "representations")?.put(0u8).put(record.temporal_semantics);
         record.representations.iter().try_for_each(|face| w.measured(|w| write_representation(face, w)))

@@ -4,6 +4,7 @@
 
 mod assertions;
 mod codes;
+pub(crate) mod frontal;
 mod landmark;
 mod layout;
 mod pose;
@@ -14,12 +15,15 @@ pub use codes::{
     ColorSpace, DataType, Expression, EyeColor, HairColor, ImageType, PostProcessing, Properties, Sex, Technology,
 };
 pub use landmark::{Landmark, LandmarkKind};
-pub(crate) use layout::read;
+pub(crate) use layout::{read, write};
 pub(crate) use pose::read_pose_bytes;
 pub use pose::{Angle, Pose};
 
 use self::shape::Shape;
 use crate::{CaptureTime, Codec, CodedImage, Error, Format, Picture, QualityBlock, Subject, Written, convert, record};
+
+/// Table 18: a head that is wider than so many pixels has the next level.
+const SAMPLING_STEPS: [u16; 7] = [180, 240, 300, 370, 480, 610, 750];
 
 /// The pictures of one person.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -119,8 +123,7 @@ impl Representation {
 
     /// Sets the sampling level from the head's width in pixels (table 18).
     pub fn set_head_width(&mut self, pixels: f64) {
-        let steps = [180.0, 240.0, 300.0, 370.0, 480.0, 610.0, 750.0];
-        self.sampling_level = steps.iter().filter(|&&step| pixels > step).count() as u8;
+        self.sampling_level = SAMPLING_STEPS.iter().filter(|&&step| pixels > step.into()).count() as u8;
     }
 
     pub fn picture(&self) -> Picture<'_> {

@@ -1,62 +1,29 @@
 //! From DER to the 2011 edition's fields.
 
-use super::landmarks::{anthropometric_code, mpeg4_codes};
+use super::landmarks::anthropometric_code;
 use super::schema::{
     BitPairs, COLOR_CODES, CodePairs, EXPRESSION_BITS, EYE_CODES, FORMAT_CODES, HAIR_CODES, PROCESSING_BITS,
     PROPERTY_BITS, SEX_CODES,
 };
+use crate::Note;
+use crate::der::Decoder;
 use crate::face2011::{
     Angle, ColorSpace, DataType, Expression, EyeColor, HairColor, ImageType, Landmark, LandmarkKind, Pose,
     PostProcessing, Properties, Record, Representation, Sex, Technology,
 };
 use crate::wire::Fields;
 use crate::wire::tlv::Node;
-use crate::{CaptureTime, Note, QualityBlock, Written};
 
 /// Every field that is not taken over is named in `unmapped`.
 pub(super) fn decode(root: &Node, bytes: &[u8], fields: Fields<'_>, unmapped: &mut Vec<Note>) -> Record {
-    let mut decoder = Decoder { bytes, taken: Vec::new() };
+    let mut decoder = Decoder::new(bytes);
     let blocks = root.child(0xA1).map_or(&[][..], |list| &list.children);
     let record = Record::new(blocks.iter().filter_map(|block| decoder.representation(block)).collect());
-    decoder.taken.sort_unstable();
-    let mut notes = Written::default();
-    for field in fields.0.iter().filter(|field| field.block.0 != "versionBlock" && field.name != "representationId") {
-        if decoder.taken.binary_search(&field.offset).is_err() {
-            let ambiguous = matches!(field.name, "x" | "y" | "z" | "id" | "organization" | "data" | "score");
-            notes.lose(
-                if ambiguous { field.block.0 } else { field.name },
-                "the record is rebuilt from the fields of 19794-5, which lack it",
-            );
-        }
-    }
-    *unmapped = notes.lost;
+    *unmapped = decoder.left_over(fields, "the record is rebuilt from the fields of 19794-5, which lack it");
     record
 }
 
-struct Decoder<'a> {
-    bytes: &'a [u8],
-    /// The offsets of the values that have been taken over.
-    taken: Vec<usize>,
-}
-
 impl Decoder<'_> {
-    /// The value of a node, if `keep` has a use for it.
-    fn take<T>(&mut self, node: Option<&Node>, keep: impl FnOnce(i64) -> Option<T>) -> Option<T> {
-        let value = keep(node?.integer(self.bytes)?)?;
-        self.taken.push(node?.content.start);
-        Some(value)
-    }
-
-    fn number<T: TryFrom<i64>>(&mut self, parent: &Node, path: &[usize]) -> Option<T> {
-        self.take(parent.descend(path), |value| value.try_into().ok())
-    }
-
-    /// An enumeration, plain or as the fallback of an extension block.
-    fn code<T>(&mut self, parent: &Node, path: &[usize], keep: impl FnOnce(i64) -> Option<T>) -> Option<T> {
-        let node = parent.descend(path)?;
-        self.take(node.child(0x80).or_else(|| node.descend(&[0xA1, 0x80])), keep)
-    }
-
     fn translated(&mut self, parent: &Node, path: &[usize], pairs: CodePairs) -> u8 {
         self.code(parent, path, |code| pairs.iter().find(|pair| pair.1 == code)).map_or(0, |pair| pair.0)
     }
@@ -72,10 +39,8 @@ impl Decoder<'_> {
 
     fn representation(&mut self, block: &Node) -> Option<Representation> {
         let image = block.descend(&[0xA1, 0xA0, 0xA0])?;
-        let data = image.child(0x80)?;
-        self.taken.push(data.content.start);
-        let items = |tag| block.child(tag).map_or(&[][..], |list| &list.children);
-        let time: Vec<u16> = (0x80..0x87).map_while(|tag| self.number(block, &[0xA2, tag])).collect();
+        let data = self.octets(image.child(0x80)?);
+        let landmarks = block.child(0xA9).map_or(&[][..], |list| &list.children);
         let technology =
             self.code(image, &[0xA2, 0xA1], |code| u8::try_from(code).ok().filter(|&code| code <= 6)).unwrap_or(0);
         let infrared = self.take(image.descend(&[0xA2, 0xA0, 0x81]), |set| (technology != 0).then_some(set != 0));
@@ -91,11 +56,11 @@ impl Decoder<'_> {
         });
         let centimeters = |millimeters: i64| u8::try_from(millimeters.saturating_add(5) / 10).ok();
         Some(Representation {
-            capture_time: CaptureTime::from_parts(time),
+            capture_time: self.time(block, 0xA2),
             technology: Technology(technology | u8::from(infrared == Some(true)) << 7),
             device_vendor: self.number(block, &[0xA7, 0xA0, 0x80]).unwrap_or(0),
             device_type: self.number(block, &[0xA7, 0xA0, 0x81]).unwrap_or(0),
-            quality: items(0xA3).iter().filter_map(|item| self.quality(item)).collect(),
+            quality: self.quality(block, 0xA3),
             sex: Sex(self.translated(block, &[0xA8, 0xA0], SEX_CODES)),
             eye_color: EyeColor(self.translated(block, &[0xA8, 0xA1], EYE_CODES)),
             hair_color: HairColor(self.translated(block, &[0xA8, 0xA2], HAIR_CODES)),
@@ -103,7 +68,7 @@ impl Decoder<'_> {
             properties: Properties(properties | u32::from(all_properties)),
             expression: Expression(expression as u16 | u16::from(all_expressions)),
             pose: Pose { yaw, pitch, roll },
-            landmarks: items(0xA9).iter().filter_map(|item| self.landmark(item)).collect(),
+            landmarks: landmarks.iter().filter_map(|item| self.landmark(item)).collect(),
             image_type: self
                 .code(image, &[0xA1, 0xA1], |code| (code == 0).then_some(ImageType::FULL_FRONTAL))
                 .unwrap_or_default(),
@@ -112,26 +77,15 @@ impl Decoder<'_> {
             height: self.number(image, &[0xA1, 0xA7, 0x81]).unwrap_or(0),
             post_processing: processing,
             color_space: ColorSpace(self.translated(image, &[0xA1, 0xA9], COLOR_CODES)),
-            image: data.of(self.bytes).to_vec(),
+            image: data.to_vec(),
             ..Representation::default()
-        })
-    }
-
-    fn quality(&mut self, block: &Node) -> Option<QualityBlock> {
-        let score = self
-            .number(block, &[0xA1, 0x80])
-            .or_else(|| self.code(block, &[0xA1, 0xA1], |_| Some(QualityBlock::FAILED)))?;
-        Some(QualityBlock {
-            score,
-            vendor: self.number(block, &[0xA0, 0x80])?,
-            algorithm: self.number(block, &[0xA0, 0x81])?,
         })
     }
 
     fn landmark(&mut self, block: &Node) -> Option<Landmark> {
         let (name, place) = (block.descend(&[0xA0, 0xA0])?, block.descend(&[0xA1, 0xA0, 0xA0])?);
         let index = |number| usize::try_from(number).ok();
-        let (kind, code) = match self.code(name, &[0xA0], |number| mpeg4_codes().nth(index(number)?)) {
+        let (kind, code) = match self.code(name, &[0xA0], |number| LandmarkKind::mpeg4_codes().nth(index(number)?)) {
             Some(code) => (LandmarkKind::MPEG4, code),
             None => {
                 let by_way =

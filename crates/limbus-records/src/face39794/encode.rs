@@ -1,19 +1,17 @@
 //! From the 2011 edition's fields to DER.
 
-use super::landmarks::{mpeg4_codes, point_id};
+use super::landmarks::point_id;
 use super::schema::{
     BitPairs, COLOR_CODES, CodePairs, EXPRESSION_BITS, EYE_CODES, FORMAT_CODES, HAIR_CODES, PROCESSING_BITS,
     PROPERTY_BITS, SEX_CODES,
 };
+use crate::Written;
+use crate::der::encode::{SEQUENCE, extensible, quality, record, registry_id, time};
 use crate::face2011::{Angle, ImageType, Landmark, LandmarkKind, PostProcessing, Properties, Representation};
 use crate::wire::tlv::{element, group, integer};
-use crate::{QualityBlock, Written};
-
-const SEQUENCE: usize = 0x30;
 
 /// The image must already be in a codec that the format allows. What has no place is noted in `notes`.
 pub(crate) fn encode(face: &Representation, notes: &mut Written) -> Vec<u8> {
-    let time = face.capture_time.known_parts().enumerate().map(|(index, part)| integer(0x80 + index, part));
     let device =
         (face.device_vendor != 0 && face.device_type != 0).then(|| registry_id(face.device_vendor, face.device_type));
     notes.lose_if(
@@ -30,23 +28,13 @@ pub(crate) fn encode(face: &Representation, notes: &mut Written) -> Vec<u8> {
     let representation = [
         integer(0x80, 0),
         group(0xA1, [group(0xA0, [image(face, notes)])]),
-        group(0xA2, time),
-        group(0xA3, face.quality.iter().map(quality)),
+        time(0xA2, face.capture_time),
+        quality(0xA3, &face.quality),
         group(0xA7, device),
         identity(face, notes),
         group(0xA9, landmarks),
     ];
-    let version = group(0xA0, [integer(0x80, 3), integer(0x81, 2019)]);
-    group(0x65, [version, group(0xA1, [group(SEQUENCE, representation)])])
-}
-
-fn registry_id(organization: u16, id: u16) -> Vec<u8> {
-    group(0xA0, [integer(0x80, organization), integer(0x81, id)])
-}
-
-/// A code as the fallback of an extension block, or nothing.
-fn extensible(tag: usize, code: Option<i64>) -> Vec<u8> {
-    group(tag, [group(0xA1, code.map(|code| integer(0x80, code)))])
+    record(0x65, [representation])
 }
 
 fn translate(pairs: CodePairs, code: u8) -> Option<i64> {
@@ -85,12 +73,6 @@ fn image(face: &Representation, notes: &mut Written) -> Vec<u8> {
     group(0xA0, [element(0x80, &face.image), group(0xA1, information), group(0xA2, device)])
 }
 
-fn quality(block: &QualityBlock) -> Vec<u8> {
-    let score =
-        if block.score == QualityBlock::FAILED { extensible(0xA1, Some(0)) } else { integer(0x80, block.score) };
-    group(SEQUENCE, [registry_id(block.vendor, block.algorithm), group(0xA1, [score])])
-}
-
 fn identity(face: &Representation, notes: &mut Written) -> Vec<u8> {
     let sex = translate(SEX_CODES, face.sex.0);
     notes.lose_if(sex.is_none() && face.sex.0 != 0, "gender", Written::NO_CODE);
@@ -115,7 +97,9 @@ fn identity(face: &Representation, notes: &mut Written) -> Vec<u8> {
 
 fn landmark(landmark: &Landmark) -> Option<Vec<u8>> {
     let kind = match landmark.kind {
-        LandmarkKind::MPEG4 => extensible(0xA0, Some(mpeg4_codes().position(|code| code == landmark.code)? as i64)),
+        LandmarkKind::MPEG4 => {
+            extensible(0xA0, Some(LandmarkKind::mpeg4_codes().position(|code| code == landmark.code)? as i64))
+        }
         LandmarkKind::ANTHROPOMETRIC => {
             group(0xA1, [group(0xA0, [extensible(0xA2, Some(point_id(landmark.code)? as i64))])])
         }

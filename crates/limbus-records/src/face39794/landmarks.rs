@@ -1,7 +1,4 @@
-//! The numbers that 39794-5 gives to the landmark codes of 19794-5.
-
-/// How many MPEG-4 points each group from 2 to 12 has. They are numbered through, from 0.
-const MPEG4_GROUPS: [u8; 11] = [14, 14, 6, 4, 4, 1, 10, 15, 10, 6, 4];
+//! The numbers that 39794-5 gives to the landmark codes of 19794-5. MPEG-4 points are numbered through, from 0.
 
 /// The code in table 15 of each `AnthropometricLandmarkPointIdCode`; 0 where it names no side, and the table does.
 const POINT_IDS: [u8; 60] = [
@@ -10,11 +7,6 @@ const POINT_IDS: [u8; 60] = [
     0x57, 0, 0x5B, 0x5C, 0x5D, 0x5E, 0x61, 0x62, 0x63, 0x64, 0x65, 0x66, 0x67, 0x71, 0x72, 0x73, 0x74, 0x75, 0x76, 0,
     0x79, 0x7A,
 ];
-
-/// The codes in the order of their numbers.
-pub(super) fn mpeg4_codes() -> impl Iterator<Item = u8> {
-    MPEG4_GROUPS.into_iter().zip(2u8..).flat_map(|(count, major)| (1..=count).map(move |minor| major << 4 | minor))
-}
 
 pub(super) fn point_id(code: u8) -> Option<usize> {
     POINT_IDS.iter().position(|&known| known == code && code != 0)

@@ -6,13 +6,14 @@ mod decode;
 mod encode;
 mod landmarks;
 mod schema;
-mod walk;
 
 pub(crate) use encode::encode;
 
-use crate::conformance::{Family, Tester};
+use crate::conformance::{Family, Spaces, Tester};
 use crate::wire::{Block, Fields, Reader, tlv};
-use crate::{Error, Format, Note, face2011, record};
+use crate::{Error, Format, Note, Severity, der, face2011, record};
+
+const COLOR_SPACES: &Spaces = &[(2, true, 8), (3, true, 16), (4, true, 8), (5, false, 8), (6, false, 16)];
 
 /// A record keeps the bytes that it was read from, with any extensions that we do not know.
 #[derive(Clone, PartialEq)]
@@ -43,7 +44,7 @@ pub(crate) fn read(r: &mut Reader<'_>, in_passport: bool) -> Record {
     r.block = Block("faceImageDataBlock", 0);
     let Some(root) = tlv::parse(r, None) else { return record };
     let first = r.fields.len();
-    walk::walk(r, &root, in_passport);
+    der::walk(r, &root, &schema::FACE_IMAGE_DATA, Some(if in_passport { Severity::Fail } else { Severity::Warn }));
     record.content = decode::decode(&root, r.bytes, Fields(&r.fields[first..]), &mut record.unmapped);
     r.at = root.content.end;
     record
@@ -61,6 +62,6 @@ pub(crate) fn test(t: &mut Tester<'_>, fields: Fields<'_>) {
             t.lossless(data, &probe);
         }
         t.size(["image-size"; 2], face, &probe);
-        t.color_space(face.get("imageColourSpace"), &probe, &[5, 6], &[2, 3, 4]);
+        t.color_space(face.get("imageColourSpace"), &probe, COLOR_SPACES, Severity::Warn);
     }
 }

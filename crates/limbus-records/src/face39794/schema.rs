@@ -1,70 +1,9 @@
-//! The types of ISO/IEC 39794-1 and 39794-5 as ICAO's profile has them. See the crate's `NOTICE`.
-//!
-//! A member's place in its list is its context tag.
+//! The types of ISO/IEC 39794-5 as ICAO's profile has them. See the crate's `NOTICE`.
 
-pub(super) enum Type {
-    Integer(i64, i64),
-    /// An enumeration: its first value, and the names from there on.
-    Enumerated(i64, &'static [&'static str]),
-    /// An enumeration that ICAO's profile wraps as the fallback of an extension block.
-    Extensible(&'static Type),
-    Boolean,
-    Octets,
-    /// The number of members that must be there, from the first on, and all members.
-    Sequence(usize, &'static [Member]),
-    /// The name and type of the items.
-    List(&'static str, &'static Type),
-    Choice(&'static [Member]),
-}
-
-pub(super) type Member = (&'static str, Type);
-
-use Type::{Boolean, Choice, Enumerated, Extensible, Integer, List, Octets, Sequence};
-
-const NATURAL: Type = Integer(0, i64::MAX);
-const SHORT: Type = Integer(0, 65535);
-const SCORE: Type = Integer(0, 100);
-const EXTENSION: Member = ("extensionBlock", Sequence(0, &[]));
-
-const REGISTRY_ID: Type = Sequence(2, &[("organization", Integer(1, 65535)), ("id", Integer(1, 65535))]);
-
-const DATE_TIME: Type = Sequence(
-    1,
-    &[
-        ("year", Integer(0, 9999)),
-        ("month", Integer(1, 12)),
-        ("day", Integer(1, 31)),
-        ("hour", Integer(0, 23)),
-        ("minute", Integer(0, 59)),
-        ("second", Integer(0, 59)),
-        ("millisecond", Integer(0, 999)),
-    ],
-);
-
-const SCORE_OR_ERROR: Member =
-    ("scoreOrError", Choice(&[("score", SCORE), ("error", Extensible(&Enumerated(0, &["failure to assess"])))]));
-
-const PAD_DATA: Type = Sequence(
-    0,
-    &[
-        ("decision", Extensible(&Enumerated(0, &["no attack", "attack", "failure to assess"]))),
-        ("scoreBlocks", List("scoreBlock", &Sequence(2, &[("mechanismIdBlock", REGISTRY_ID), SCORE_OR_ERROR]))),
-        (
-            "extendedDataBlocks",
-            List("extendedDataBlock", &Sequence(2, &[("dataTypeIdBlock", REGISTRY_ID), ("data", Octets)])),
-        ),
-        ("captureContext", Extensible(&Enumerated(0, &["enrollment", "verification", "identification"]))),
-        (
-            "supervisionLevel",
-            Extensible(&Enumerated(0, &["unknown", "controlled", "assisted", "observed", "unattended"])),
-        ),
-        ("riskLevel", SCORE),
-        ("criteriaCategory", Extensible(&Enumerated(0, &["unknown", "individual", "common"]))),
-        ("parameter", Octets),
-        ("challenges", List("challenge", &Octets)),
-        ("captureDateTimeBlock", DATE_TIME),
-    ],
-);
+use crate::der::schema::Type::{Boolean, Choice, Enumerated, Extensible, Integer, List, Octets, Sequence};
+use crate::der::schema::{
+    CERTIFICATIONS, DATE_TIME, EXTENSION, Member, NATURAL, PAD_DATA, QUALITY_BLOCKS, REGISTRY_ID, SHORT, Type, VERSION,
+};
 
 const ANGLE: Type = Sequence(1, &[("angleValue", Integer(-180, 180)), ("angleUncertainty", Integer(0, 180))]);
 
@@ -212,8 +151,7 @@ const IMAGE_2D: Type = Sequence(
     ],
 );
 
-const DEVICE: &[Member] =
-    &[("modelIdBlock", REGISTRY_ID), ("certificationIdBlocks", List("certificationIdBlock", &REGISTRY_ID))];
+const DEVICE: &[Member] = &[("modelIdBlock", REGISTRY_ID), CERTIFICATIONS];
 
 const REPRESENTATION: Type = Sequence(
     2,
@@ -221,7 +159,7 @@ const REPRESENTATION: Type = Sequence(
         ("representationId", NATURAL),
         ("imageRepresentation", Choice(&[("base", Choice(&[("imageRepresentation2DBlock", IMAGE_2D)])), EXTENSION])),
         ("captureDateTimeBlock", DATE_TIME),
-        ("qualityBlocks", List("qualityBlock", &Sequence(2, &[("algorithmIdBlock", REGISTRY_ID), SCORE_OR_ERROR]))),
+        QUALITY_BLOCKS,
         ("padDataBlock", PAD_DATA),
         ("sessionId", NATURAL),
         ("derivedFrom", NATURAL),
@@ -231,12 +169,9 @@ const REPRESENTATION: Type = Sequence(
     ],
 );
 
-pub(super) static FACE_IMAGE_DATA: Type = Sequence(
-    2,
-    &[
-        ("versionBlock", Sequence(2, &[("generation", Integer(3, 65535)), ("year", Integer(2019, 9999))])),
-        ("representationBlocks", List("representationBlock", &REPRESENTATION)),
-    ],
+pub(super) static FACE_IMAGE_DATA: Member = (
+    "faceImageDataBlock",
+    Sequence(2, &[VERSION, ("representationBlocks", List("representationBlock", &REPRESENTATION))]),
 );
 
 /// The 2011 edition's codes, each beside the code here.

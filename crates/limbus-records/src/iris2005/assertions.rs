@@ -1,7 +1,7 @@
-//! ISO/IEC 29109-6 tables 2 (rectilinear) and 3 (polar), and our checks of what they leave out.
+//! ISO/IEC 29109-6 tables 2 (rectilinear) and 3 (polar), and each image against the header.
 
 use super::layout::{EYE_HEADER, IMAGE_HEADER, RECORD_HEADER};
-use super::{ImageFormat, Properties, Record};
+use super::{ImageFormat, Properties, Record, clauses};
 use crate::conformance::{ANY, Family, Table, Tester};
 use crate::data_group::POLAR_IRIS_TYPES;
 use crate::wire::stream::JP2_START;
@@ -70,7 +70,8 @@ pub(crate) fn test(t: &mut Tester<'_>, fields: Fields<'_>, unit: &Unit) {
     t.log.declare(COMPUTED.into_iter().chain([(markers_id(polar), "image data")]));
     t.table(fields, BOTH);
     t.table(fields, if polar { POLAR } else { RECTILINEAR });
-    test_header(t, header, polar);
+    test_header(t, header);
+    clauses::test_header(t, header, polar, unit.cbeff_type);
 
     let length = header.get("record length");
     t.equals("3.1", length, unit.span.len());
@@ -79,11 +80,9 @@ pub(crate) fn test(t: &mut Tester<'_>, fields: Fields<'_>, unit: &Unit) {
     let expected = (RECORD_HEADER + EYE_HEADER * eyes.len()) as i64 + images;
     t.within("3.2", length, &[expected..=expected]);
     t.equals("5.1", header.get("number of eyes"), eyes.len());
-    if let [first, second] = eyes[..] {
-        let other = |code| code != first.value && code * first.value != 0;
-        t.should("eye-label", Some(second), other, "one right and one left eye (6.4)");
-    }
+    clauses::test_eyes(t, &eyes);
     for eye in fields.groups("eye") {
+        clauses::test_images(t, eye, polar);
         t.equals("15.1", eye.get("number of images"), eye.groups("image number").count());
         let count = eye.value("number of images").unwrap_or_default();
         for image in eye.groups("image number") {
@@ -98,7 +97,7 @@ fn markers_id(polar: bool) -> &'static str {
     if polar { "8.1" } else { "9.1" }
 }
 
-fn test_header(t: &mut Tester<'_>, header: Fields<'_>, polar: bool) {
+fn test_header(t: &mut Tester<'_>, header: Fields<'_>) {
     t.holds("1.1", header.get("format identifier"), |value| value != 0x0052_4949, "big-endian byte order");
     let digits = |value| matches!((value as u32).to_be_bytes(), [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', 0]);
     t.holds("version", header.get("version"), digits, "three digits and a zero (table 2)");
@@ -110,12 +109,6 @@ fn test_header(t: &mut Tester<'_>, header: Fields<'_>, polar: bool) {
         let bits =
             properties.map(|field| Field { name, value: field.value >> shift & 3, show: Show::Number, ..*field });
         t.within(id, bits.as_ref(), &[0..=2]);
-    }
-    if polar {
-        t.should("properties", properties, |bits| bits & 0x30 == 0, "scan type 0 in a polar record");
-    } else {
-        let plain = |bits| bits & i64::from(Properties::POLAR_ONLY) == 0;
-        t.should("properties", properties, plain, "no polar bits (0x40, 0x80, 0x100) in a rectilinear record");
     }
 }
 
@@ -131,14 +124,35 @@ fn test_image(t: &mut Tester<'_>, data: &Field, header: Fields<'_>, polar: bool)
         _ => {}
     }
     let picture = record.picture(Eye::UNDEFINED, data.of(t.bytes));
+    if picture.is_raw() {
+        clauses::test_samples(t, data, depth);
+    }
     let Some(probe) = t.image_or_samples(data, picture, family, record.raw_layout().size()) else { return };
     for (name, size) in [("width", probe.width), ("height", probe.height)] {
         t.equals("image-size", header.get(name).filter(|field| field.value != 0), size as usize);
     }
-    t.color_space(header.get("image format"), &probe, &[2, 6, 10, 14], &[4, 8, 12, 16]);
+    clauses::test_coding(t, data, &probe);
+    let color = probe.components >= 3;
+    let expected = format_args!("a code for {}, as in the image", if color { "RGB" } else { "gray" });
+    t.holds(
+        "image-color",
+        header.get("image format"),
+        |_| family.is_none() || image_format.is_color() == color,
+        expected,
+    );
     let bits = i64::from(probe.bits);
-    let expected = format_args!("{bits}, the image's bits for each color");
-    t.should("image-depth", header.get("intensity depth"), |depth| depth == 0 || depth == bits, expected);
+    let fault = |depth| match depth {
+        _ if depth == 0 || depth == bits => None,
+        // Some writers give the bits of a whole pixel, or those that the sensor fills.
+        _ if depth == 3 * bits || depth < bits => Some(Severity::Warn),
+        _ => Some(Severity::Fail),
+    };
+    t.rate(
+        "image-depth",
+        header.get("intensity depth"),
+        fault,
+        format_args!("{bits}, the image's bits for each color"),
+    );
     let filled = polar && Properties(number("image properties")).occlusions().is_some();
     if filled || family == Some(Family::JpegLs) {
         t.lossless(data, &probe);

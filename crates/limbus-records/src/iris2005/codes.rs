@@ -71,6 +71,11 @@ impl Properties {
         }
     }
 
+    /// Whether a fill is named for occlusions that were not looked for.
+    pub(super) const fn fills_nothing(self) -> bool {
+        self.0 & (Self::OCCLUSIONS | Self::UNIT_FILL) == Self::UNIT_FILL
+    }
+
     pub const fn has_boundaries(self) -> bool {
         self.0 & Self::BOUNDARIES != 0
     }

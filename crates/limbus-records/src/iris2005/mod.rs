@@ -16,6 +16,7 @@
 //! ```
 
 mod assertions;
+mod clauses;
 mod codes;
 mod layout;
 
@@ -156,7 +157,7 @@ impl Record {
 
     /// Writes the record in any iris format, leaving out what that format cannot hold and saying so.
     pub fn write_as(&self, format: Format) -> Result<Written, Error> {
-        convert::iris_2005(std::slice::from_ref(self), format, Written::default())
+        convert::iris(&[crate::Record::Iris2005(self.clone())], format, Format::Iris2005, Written::default())
     }
 
     pub fn pictures(&self) -> Vec<Picture<'_>> {

@@ -1,9 +1,9 @@
 //! Structural checks. What MOSIP's own samples commonly get wrong only warns.
 
 use super::{ImageFormat, Representation, eyes_shown};
-use crate::Eye;
 use crate::conformance::{Table, Tester};
-use crate::wire::{Fields, Unit};
+use crate::wire::{Field, Fields, Unit};
+use crate::{Eye, Severity};
 
 const HEADER: &Table = &[
     ("format-identifier", "format identifier", &[0x4949_5200..=0x4949_5200]),
@@ -59,13 +59,22 @@ pub(crate) fn test(t: &mut Tester<'_>, fields: Fields<'_>, unit: &Unit) {
 
 fn test_header(t: &mut Tester<'_>, iris: Fields<'_>) {
     t.capture_time(iris);
+    t.distinct_algorithms(iris, Severity::Warn);
     t.equals("quality-count", iris.get("number of quality blocks"), iris.all("quality algorithm").count());
     for vendor in iris.all("quality algorithm vendor") {
         t.should("quality-vendor", Some(vendor), |id| id != 0, "a registered vendor, not 0");
     }
     let known = |bits: i64| bits & 0x30 == 0 && [0, 2, 6].iter().all(|shift| bits >> shift & 3 != 3);
     t.holds("properties", iris.get("image properties"), known, "0 to 2 in bits 1-2, 3-4 and 7-8, and 0 in bits 5-6");
-    for (least, greatest) in BOUNDS {
+    test_bounds(t, iris, BOUNDS);
+    if let Some(size) = iris.value("width").zip(iris.value("height")) {
+        test_shape(t, iris.get("image type"), size);
+    }
+}
+
+/// `bounds` names the fields, in pairs of the least and the greatest.
+pub(crate) fn test_bounds(t: &mut Tester<'_>, iris: Fields<'_>, bounds: [(&str, &str); 3]) {
+    for (least, greatest) in bounds {
         let least = iris.value(least).unwrap_or_default();
         t.should(
             "iris-bounds",
@@ -74,8 +83,11 @@ fn test_header(t: &mut Tester<'_>, iris: Fields<'_>) {
             format_args!("at least {least}"),
         );
     }
-    let Some((width, height)) = iris.value("width").zip(iris.value("height")) else { return };
-    match iris.get("image type") {
+}
+
+/// The size that an image type calls for.
+pub(crate) fn test_shape(t: &mut Tester<'_>, kind: Option<&Field>, (width, height): (i64, i64)) {
+    match kind {
         Some(kind) if kind.value == 2 => {
             t.log.require("vga-size", kind, (width, height) == (640, 480), "640x480", format_args!("{width}x{height}"));
         }
@@ -106,6 +118,6 @@ fn test_image(t: &mut Tester<'_>, iris: Fields<'_>) {
     t.should("image-depth", iris.get("bit depth"), |depth| depth == bits, format_args!("{bits}, as in the image"));
     if number("image properties") >> 6 == 1 {
         // The field may be read as telling only of compression before this one.
-        t.log.advise("lossless-claim", data, probe.lossless, "lossless coding", "coding that loses detail");
+        t.log.advise("lossless-claim", data, probe.lossless, "lossless coding", "coding that is not shown to be so");
     }
 }

@@ -3,13 +3,13 @@
 mod checks;
 mod layout;
 
-pub(crate) use checks::test;
+pub(crate) use checks::{test, test_bounds, test_shape};
 pub(crate) use layout::read;
 
 use crate::conformance::Family;
 use crate::iris2005::{Orientation, UNDEFINED_ANGLE};
 use crate::picture::RawLayout;
-use crate::{CaptureTime, CodedImage, Error, Eye, Format, Picture, QualityBlock, Subject, record};
+use crate::{CaptureTime, CodedImage, Error, Eye, Format, Picture, QualityBlock, Subject, Written, convert, record};
 
 codes! {
     Technology(u8) {
@@ -74,6 +74,17 @@ impl Record {
     /// Writes exactly these fields, or refuses if they do not conform.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         record::conformant(Format::Iris2011, layout::write(self)?)
+    }
+
+    /// Writes the record in any iris format, leaving out what that format cannot hold and saying so.
+    /// [`Format::Dg4`] holds the 2005 edition.
+    pub fn write_as(&self, format: Format) -> Result<Written, Error> {
+        convert::iris(&[crate::Record::Iris2011(self.clone())], format, Format::Iris2005, Written::default())
+    }
+
+    /// Writes a DG4 file that holds [`Format::Iris2005`] or [`Format::Iris39794`].
+    pub fn write_dg4(&self, holding: Format) -> Result<Written, Error> {
+        convert::iris(&[crate::Record::Iris2011(self.clone())], Format::Dg4, holding, Written::default())
     }
 
     pub fn pictures(&self) -> Vec<Picture<'_>> {

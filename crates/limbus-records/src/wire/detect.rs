@@ -1,6 +1,6 @@
 //! Tells the format of a record, also when its identifier or version is wrong.
 
-use super::{number_at, stream};
+use super::{number_at, passport, stream};
 use crate::{Error, Format};
 
 pub(crate) fn format(bytes: &[u8]) -> Result<Format, Error> {
@@ -21,16 +21,16 @@ pub(crate) fn format(bytes: &[u8]) -> Result<Format, Error> {
         [0x75, form, ..] if (0x81..=0x84).contains(form) || tag_after_length(b"\x7F\x61") => Ok(Format::Dg2),
         [0x76, form, ..] if (0x81..=0x84).contains(form) || tag_after_length(b"\x7F\x61") => Ok(Format::Dg4),
         [0x63, ..] if tag_after_length(b"\x7F\x61") => Err(Error::Unsupported("a DG3 file, which holds fingerprints")),
-        [0x65, form, ..] if (0x81..=0x84).contains(form) || tag_after_length(b"\xA0") => Ok(Format::Face39794),
-        [0x66, ..] if tag_after_length(b"\xA0") => {
-            Err(Error::Unsupported("an iris record of ISO/IEC 39794-6, which cannot be read"))
-        }
+        // The records of 39794 have the tags of DG5 and DG6, and begin with their version where those have a count.
+        [0x65, ..] if tag_after_length(b"\xA0") => Ok(Format::Face39794),
+        [0x66, ..] if tag_after_length(b"\xA0") => Ok(Format::Iris39794),
+        [0x65, 0x81..=0x84, ..] if !tag_after_length(b"\x02\x01") => Ok(Format::Face39794),
         _ if stream::starts_at(bytes, 0) => Err(Error::Unsupported("a picture with no record around it")),
         _ if version == b"030\0" => Ok(Format::Face2011),
         _ if has_iris_2005_header(bytes) && number_at(bytes, 8, 4) == Some(bytes.len()) => Ok(Format::Iris2005),
         _ if version == b"020\0" && fills(bytes, 16) => Ok(Format::Iris2011),
         _ if version == b"010\0" && fills(bytes, 14) => Ok(Format::Face2005),
-        _ => Err(Error::Unrecognized),
+        _ => Err(passport::other_file(bytes).map_or(Error::Unrecognized, Error::Unsupported)),
     }
 }
 

@@ -1,7 +1,10 @@
 //! Bytes in and out: the parts that know no particular record.
 
+pub(crate) mod density;
 pub(crate) mod detect;
 mod field;
+pub(crate) mod jp2;
+mod passport;
 mod reader;
 pub(crate) mod stream;
 pub(crate) mod tlv;

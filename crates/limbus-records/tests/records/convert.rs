@@ -18,8 +18,8 @@ fn every_record_goes_to_every_format_of_its_kind_with_its_pixels() {
         let record = Record::read(bytes).unwrap();
         let source = record.pictures()[0].to_coded().unwrap();
         for &format in Format::ALL {
-            let possible = format.is_face() == record.format().is_face()
-                && !(format == Format::Iris2011 && name.contains("polar"));
+            let gray_only = matches!(format, Format::Iris2011 | Format::Iris39794);
+            let possible = format.is_face() == record.format().is_face() && !(gray_only && name.contains("polar"));
             let written = match record.convert(format) {
                 Err(Error::CannotHold { .. }) if !possible => continue,
                 result => result.unwrap_or_else(|error| panic!("{name} to {format}: {error}")),
@@ -28,9 +28,9 @@ fn every_record_goes_to_every_format_of_its_kind_with_its_pixels() {
             assert!(possible && result.format() == format, "{name} to {format}");
             if format == record.format() {
                 assert!(&written.bytes == bytes && written.lost.is_empty(), "{name}");
-            } else if source.color && format == Format::Iris2011 {
+            } else if source.color && gray_only {
                 assert!(lost(&written).contains(&"color"), "{name}");
-            } else if format.codecs().contains(&source.codec) {
+            } else if format.codecs().contains(&source.codec) || format == Format::Dg4 && name.contains("39794") {
                 assert!(result.pictures()[0].data() == source.data, "{name} to {format}");
             } else {
                 assert!(pictures(&written.bytes)[0] == pictures(bytes)[0], "{name} to {format}");

@@ -148,7 +148,8 @@ fn broken() -> Vec<(u32, Vec<u8>)> {
 /// The writer does not decode, so it lets the code through.
 fn with_error_code(code: u8) -> Vec<u8> {
     let Surface::RangeImage { sixteen_bits, image, .. } = samples::range_image() else { unreachable!() };
-    let surface = Surface::RangeImage { sixteen_bits, image, error_map: samples::error_map(16, 20, code) };
+    let (width, height) = samples::RANGE_SIZE;
+    let surface = Surface::RangeImage { sixteen_bits, image, error_map: samples::error_map(width, height, code) };
     samples::alone(samples::face_3d(surface)).to_bytes().unwrap()
 }
 
@@ -225,11 +226,10 @@ fn our_own_checks_catch_what_the_table_leaves_out() {
     let points = sample("face-2011_point-map");
     assert_fails(&patch(&points, field(&points, "point map").offset + 24, &[8]), "map-format");
     assert_only_warns(&set(&jpeg, "capture day", 30), "capture-time");
-    assert_only_warns(&set(&jpeg, "temporal semantics", 1), "temporal-semantics");
-    assert_only_warns(&set(&jpeg, "color space", 3), "image-color");
-    assert_only_warns(&set(&jpeg, "color space", 4), "frontal-color");
-    assert_only_warns(&set(&jpeg, "device technology", 0x86), "frontal-infrared");
-    assert_only_warns(&set(&jpeg, "landmark x", 48), "landmark-position");
+    assert_fails(&set(&jpeg, "temporal semantics", 1), "temporal-semantics");
+    assert_fails(&set(&jpeg, "color space", 3), "image-color");
+    assert_fails(&set(&jpeg, "color space", 6), "frontal-color");
+    assert_fails(&set(&jpeg, "landmark x", 48), "landmark-position");
     assert_only_warns(&shift(&token, "landmark x", 2), "token-eyes");
 }
 
@@ -241,7 +241,7 @@ fn damage_inside_an_image_shows_only_when_it_is_decoded() {
     let mut options = Options::default();
     (options.decode_images, options.list_assertions) = (false, true);
     let report = validate(&damaged, &options);
-    assert_eq!(report.findings, []);
+    assert!(report.findings.iter().all(|finding| finding.severity == Severity::Warn));
     assert!(
         report
             .assertions

@@ -94,10 +94,10 @@ fn our_own_checks_catch_what_the_tables_leave_out() {
     assert_fails(&set(&jpeg, "width", 63), "image-size");
     assert_fails(&set(&raw, "height", 47), "image-size");
     assert_passes(&set(&set(&jpeg, "width", 0), "height", 0));
-    assert_only_warns(&set(&jpeg, "image format", 8), "image-color");
+    assert_fails(&set(&jpeg, "image format", 8), "image-color");
     assert_only_warns(&set(&jpeg, "intensity depth", 24), "image-depth");
     assert_only_warns(&set(&jpeg, "image properties", 0x115), "properties");
-    assert_only_warns(&set(&jpeg, "eye", 2), "eye-label");
+    assert_fails(&set(&jpeg, "eye", 2), "eye-label");
 
     let mut lossy = samples::polar(Codec::Jpeg);
     assert!(lossy.write_as(Format::Iris2005).is_err());

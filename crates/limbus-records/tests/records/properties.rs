@@ -35,7 +35,7 @@ prop_compose! {
         (properties, expression, height) in any::<(u32, u16, u8)>(),
         [yaw, pitch, roll] in [angle(), angle(), angle()],
         quality in vec((0..=100u8, 1..=u16::MAX, 1..=u16::MAX), 0..4),
-        landmarks in vec((1..=3u8, any::<(u8, [u16; 3])>()), 0..6),
+        landmarks in vec((1..=3u8, (any::<u8>(), [0..48u16, 0..64, 0..u16::MAX])), 0..6),
     ) -> face2011::Representation {
         let Ok(Record::Face2011(mut record)) = Record::read(&sample("face-2011_jpeg")) else { unreachable!() };
         let mut face = record.representations.remove(0);
@@ -55,7 +55,7 @@ proptest! {
     #[test]
     fn any_face_comes_back_and_can_be_written_in_every_format(faces in vec(any_face(), 1..4), interval in 1..=u16::MAX) {
         let mut record = face2011::Record::new(faces);
-        record.temporal_semantics = interval;
+        record.temporal_semantics = if record.representations.len() > 1 { interval } else { 0 };
         prop_assert_eq!(Record::read(&record.to_bytes()?)?, Record::Face2011(record.clone()));
         for format in [Format::Face2005, Format::Face39794, Format::Dg2] {
             let bytes = record.write_as(format)?.bytes;

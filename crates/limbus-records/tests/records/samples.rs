@@ -80,12 +80,13 @@ pub(crate) fn error_map(width: u32, height: u32, code: u8) -> Option<Vec<u8>> {
     Some(png(GrayImage::from_pixel(width, height, Luma([code]))))
 }
 
+/// At a millimeter a pixel, this spans an infant's face.
+pub(crate) const RANGE_SIZE: (u32, u32) = (128, 160);
+
 pub(crate) fn range_image() -> Surface {
-    Surface::RangeImage {
-        sixteen_bits: true,
-        image: png(pixels(16, 20, false).into_luma16()),
-        error_map: error_map(16, 20, 200),
-    }
+    let (width, height) = RANGE_SIZE;
+    let image = png(ImageBuffer::from_fn(width, height, |x, _| Luma([0x8000 + x as u16])));
+    Surface::RangeImage { sixteen_bits: true, image, error_map: error_map(width, height, 200) }
 }
 
 pub(crate) fn point_map() -> Surface {
@@ -93,14 +94,21 @@ pub(crate) fn point_map() -> Surface {
     Surface::PointMap { width: 140, height: 170, image, error_map: error_map(140, 170, 201) }
 }
 
-pub(crate) fn mesh() -> Surface {
+/// A flat square of so many vertices a side, so many millimeters apart, around the origin.
+pub(crate) fn grid(side: u16, gap: f64) -> Surface {
+    let steps = |index: u16| (32767.0 + (f64::from(index) - f64::from(side) / 2.0) * gap / 0.02) as u16;
+    let count = usize::from(side * side);
     Surface::Vertices(Mesh {
-        vertices: vec![[0, 0, 0], [900, 0, 0], [0, 900, 0], [900, 900, 50]],
-        normals: Some(vec![[1, 2, 3]; 4]),
-        errors: Some(vec![200, 201, 204, 205]),
-        texture_coordinates: Some(vec![[0, 0], [15, 0], [0, 19], [15, 19]]),
-        triangles: vec![[0, 1, 2], [1, 3, 2]],
+        vertices: (0..side * side).map(|at| [steps(at % side), steps(at / side), 32767]).collect(),
+        normals: Some(vec![[1, 2, 3]; count]),
+        errors: Some([200, 201, 204, 205].into_iter().cycle().take(count).collect()),
+        texture_coordinates: Some((0..side * side).map(|at| [at % side, at / side]).collect()),
+        triangles: vec![[0, 1, side], [1, side + 1, side]],
     })
+}
+
+pub(crate) fn mesh() -> Surface {
+    grid(40, 3.5)
 }
 
 /// A Full Frontal 3D face. All but a point map have a texture.
@@ -108,7 +116,10 @@ pub(crate) fn face_3d(surface: Surface) -> Representation {
     let mut shape = Shape::new(surface, [1.0, 0.0, 0.0, 24.0, 0.0, -1.0, 0.0, 32.0, 0.0, 0.0, 0.0, 1.0]);
     if !matches!(shape.surface, Surface::PointMap { .. }) {
         (shape.texture_type, shape.texture_spectrum) = (TextureType::JPEG, Spectrum::VISIBLE);
-        shape.texture_map = Some(coded(&pixels(16, 20, true), Codec::Jpeg).data);
+        shape.texture_map = Some(coded(&pixels(RANGE_SIZE.0, RANGE_SIZE.1, true), Codec::Jpeg).data);
+    }
+    if matches!(shape.surface, Surface::RangeImage { .. }) {
+        (shape.scale, shape.offset) = ([1.0, 1.0, 0.02], [-64.0, -64.0, -655.34]);
     }
     let mut face = face(Codec::Jpeg);
     face.landmarks.extend(Landmark::anthropometric_3d(5, 6, [0.0; 3]));
@@ -160,6 +171,9 @@ pub(crate) fn all() -> Vec<(String, Vec<u8>)> {
             let mut add = |variant: &str, bytes| all.push((format!("{format}_{codec}{variant}"), bytes));
             match format {
                 Format::Iris2011 => add("", iris_2011(iris2011::ImageType::CROPPED, codec).to_bytes().unwrap()),
+                Format::Iris39794 => {
+                    add("", iris_2011(iris2011::ImageType::CROPPED, codec).write_as(format).unwrap().bytes)
+                }
                 Format::Iris2005 | Format::Dg4 => {
                     add("", irises(codec, false).write_as(format).unwrap().bytes);
                     add("_rgb", irises(codec, true).write_as(format).unwrap().bytes);
@@ -181,6 +195,8 @@ pub(crate) fn all() -> Vec<(String, Vec<u8>)> {
     all.extend(faces.map(|(name, record)| (format!("face-2011_{name}"), record.to_bytes().unwrap())));
     all.push(("iris-2005_polar".into(), polar(Codec::Raw).to_bytes().unwrap()));
     all.push(("dg4_polar".into(), polar(Codec::JpegLs).write_as(Format::Dg4).unwrap().bytes));
+    let modern = iris_2011(iris2011::ImageType::CROPPED, Codec::Jp2).write_dg4(Format::Iris39794);
+    all.push(("dg4_jp2_39794".into(), modern.unwrap().bytes));
     for kind in [1, 2, 7].map(iris2011::ImageType) {
         all.push((format!("iris-2011_type-{}", kind.0), iris_2011(kind, Codec::Jp2Lossless).to_bytes().unwrap()));
     }

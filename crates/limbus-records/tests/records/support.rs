@@ -50,10 +50,13 @@ pub(crate) fn spoil(bytes: &[u8], name: &str) -> Vec<u8> {
     patch(bytes, field(bytes, name).offset, &[0x42])
 }
 
+/// Without the two warnings that every face among the samples earns by being so small.
 pub(crate) fn report(bytes: &[u8]) -> Report {
     let mut options = Options::default();
     options.list_assertions = true;
-    validate(bytes, &options)
+    let mut report = validate(bytes, &options);
+    report.findings.retain(|finding| !["frontal-size", "sampling-level"].contains(&finding.assertion.as_str()));
+    report
 }
 
 pub(crate) fn found(bytes: &[u8], severity: Severity) -> BTreeSet<String> {

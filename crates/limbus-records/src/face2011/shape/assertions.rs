@@ -1,5 +1,9 @@
-//! T-65 to T-114 and T-135 to T-146.
+//! T-65 to T-114 and T-135 to T-146, and what 5.11 asks beyond them.
 
+use image::DynamicImage;
+
+use super::coverage;
+use super::space::Space;
 use crate::AssertionStatus;
 use crate::conformance::{ANY, Family, Table, Tester};
 use crate::face2011::ImageType;
@@ -124,22 +128,92 @@ pub(in crate::face2011) fn test(t: &mut Tester<'_>, face: Fields<'_>, kind: Imag
             t.holds(id, shape.get(name), |bits| f32::from_bits(bits as u32) <= 1.0, "at most 1 mm");
         }
     }
-    let size = range_image(t, shape).or_else(|| point_map(t, shape));
+    let map = range_image(t, shape).or_else(|| point_map(t, shape));
+    let size = map.as_ref().map(|map| map.size);
     error_map(t, shape, size);
     mesh(t, shape);
-    if let Some(texture) = shape.get("texture map") {
-        let code = shape.value("texture map type").unwrap_or_default();
-        let family =
-            [None, Some(Family::Jpeg), Some(Family::Jpeg2000), Some(Family::Png)].get(code as usize).copied().flatten();
-        family.into_iter().for_each(|family| t.file_markers("T-114", texture, family));
-        t.image(texture, family);
+    texture_map(t, shape, size);
+    if let Some(space) = Space::read(t, face).filter(|_| shape.value("coordinate system") == Some(0)) {
+        if kind.is_frontal() {
+            space.test_frontal(t, face);
+        }
+        test_surface(t, shape, &space, map.as_ref(), kind.is_frontal());
     }
 }
 
-fn range_image(t: &mut Tester<'_>, shape: Fields<'_>) -> Option<(u32, u32)> {
+/// A range image or a point map.
+struct Map {
+    size: (u32, u32),
+    pixels: Option<DynamicImage>,
+}
+
+/// Pairs of bytes as numbers, in tuples.
+fn tuples<const N: usize>(bytes: &[u8]) -> impl Iterator<Item = [u32; N]> {
+    let tuple = |bytes: &[u8]| std::array::from_fn(|at| u16::from_be_bytes([bytes[2 * at], bytes[2 * at + 1]]).into());
+    bytes.chunks_exact(2 * N).map(tuple)
+}
+
+fn test_surface(t: &mut Tester<'_>, shape: Fields<'_>, space: &Space, map: Option<&Map>, frontal: bool) {
+    let pixels = map.and_then(|map| map.pixels.as_ref());
+    let mut surface = None;
+    if let Some((field, map)) = shape.get("range image").zip(map) {
+        let points = pixels.map(|pixels| coverage::range_points(pixels, space.grid));
+        if frontal {
+            coverage::range_image(t, field, space, map.size, points.as_deref());
+        }
+        surface = points.map(|points| points.into_iter().filter_map(|(point, valid)| valid.then_some(point)).collect());
+    } else if let Some(field) = shape.get("point map") {
+        surface = pixels.map(|pixels| coverage::map_points(pixels, space.grid));
+        if frontal {
+            coverage::point_map(t, field, space, surface.as_deref());
+        }
+    } else if let Some(field) = shape.get("vertex coordinates") {
+        let vertices = surface.insert(tuples(field.of(t.bytes)).map(|steps| space.grid.millimeters(steps)).collect());
+        if frontal {
+            coverage::vertices(t, field, space, vertices);
+        }
+    }
+    if let Some(surface) = surface {
+        space.test_landmarks_on(t, &surface);
+    }
+}
+
+/// 5.11.9, and the coordinates of 5.11.6 that point into it.
+fn texture_map(t: &mut Tester<'_>, shape: Fields<'_>, size: Option<(u32, u32)>) {
+    let Some(texture) = shape.get("texture map") else { return };
+    let code = shape.value("texture map type").unwrap_or_default();
+    let family =
+        [None, Some(Family::Jpeg), Some(Family::Jpeg2000), Some(Family::Png)].get(code as usize).copied().flatten();
+    family.into_iter().for_each(|family| t.file_markers("T-114", texture, family));
+    let Some(probe) = t.image(texture, family) else { return };
+    let allowed = matches!((probe.components, probe.bits), (1, 8 | 16) | (3, 8));
+    let found = format_args!("{} channels of {} bits", probe.components, probe.bits);
+    t.log.require("map-format", texture, allowed, "gray of 8 or 16 bits, or 24-bit color (5.11.9)", found);
+    same_size(t, texture, (probe.width, probe.height), size);
+    if let Some(coordinates) = shape.get("texture coordinates") {
+        let inside = tuples(coordinates.of(t.bytes)).all(|[x, y]| x < probe.width && y < probe.height);
+        t.log.require(
+            "texture-coordinates",
+            coordinates,
+            inside,
+            "pixels of the texture map (5.11.6)",
+            "one outside it",
+        );
+    }
+}
+
+/// A map that goes with a range image or a point map has its size (5.11.8, 5.11.9).
+fn same_size(t: &mut Tester<'_>, map: &Field, found: (u32, u32), surface: Option<(u32, u32)>) {
+    if let Some(size @ (width, height)) = surface {
+        let (expected, shown) = (format_args!("{width}x{height}"), format_args!("{}x{}", found.0, found.1));
+        t.log.require("image-size", map, found == size, expected, shown);
+    }
+}
+
+fn range_image(t: &mut Tester<'_>, shape: Fields<'_>) -> Option<Map> {
     let image = shape.get("range image")?;
     t.markers("T-92", image, PNG_START, &[]);
-    let probe = t.image(image, Some(Family::Png))?;
+    let (probe, pixels) = t.decoded_image(image, Some(Family::Png))?;
     let agrees = |code| 8 + 8 * code == i64::from(probe.bits);
     t.holds(
         "T-90",
@@ -148,19 +222,19 @@ fn range_image(t: &mut Tester<'_>, shape: Fields<'_>) -> Option<(u32, u32)> {
         format_args!("the code for {} bits, as in the image", probe.bits),
     );
     t.log.require("map-format", image, probe.components == 1, "1 channel (5.11.3)", probe.components);
-    Some((probe.width, probe.height))
+    Some(Map { size: (probe.width, probe.height), pixels })
 }
 
-fn point_map(t: &mut Tester<'_>, shape: Fields<'_>) -> Option<(u32, u32)> {
+fn point_map(t: &mut Tester<'_>, shape: Fields<'_>) -> Option<Map> {
     let image = shape.get("point map")?;
     t.markers("T-95", image, PNG_START, &[]);
-    let probe = t.image(image, Some(Family::Png))?;
+    let (probe, pixels) = t.decoded_image(image, Some(Family::Png))?;
     let (channels, bits) = (probe.components, probe.bits);
     let found = format_args!("{channels} of {bits}");
     t.log.require("map-format", image, (channels, bits) == (3, 16), "3 channels of 16 bits (5.11.5)", found);
     t.equals("image-size", shape.get("point map width"), probe.width as usize);
     t.equals("image-size", shape.get("point map height"), probe.height as usize);
-    Some((probe.width, probe.height))
+    Some(Map { size: (probe.width, probe.height), pixels })
 }
 
 fn error_map(t: &mut Tester<'_>, shape: Fields<'_>, size: Option<(u32, u32)>) {
@@ -169,16 +243,7 @@ fn error_map(t: &mut Tester<'_>, shape: Fields<'_>, size: Option<(u32, u32)>) {
     let gray = data.starts_with(PNG_START) && data.get(24..26) == Some(&[8, 0]);
     t.log.require("T-112", map, gray, "an 8-bit gray PNG", "something else");
     let Some((probe, pixels)) = t.decoded_image(map, Some(Family::Png)) else { return };
-    if let Some((width, height)) = size {
-        let found = format_args!("{}x{}", probe.width, probe.height);
-        t.log.require(
-            "image-size",
-            map,
-            (probe.width, probe.height) == (width, height),
-            format_args!("{width}x{height}"),
-            found,
-        );
-    }
+    same_size(t, map, (probe.width, probe.height), size);
     match pixels {
         Some(pixels) => error_codes(t, "T-113", map, pixels.as_bytes()),
         None => t.log.status("T-113", map.name, AssertionStatus::NotRun),

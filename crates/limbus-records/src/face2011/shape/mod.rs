@@ -1,12 +1,18 @@
 //! The 3D data of a representation (5.10 and 5.11).
 
 mod assertions;
+mod coverage;
 mod layout;
+mod space;
 
 pub(super) use assertions::{declare, test};
 pub(super) use layout::{read, write};
 
 use crate::{Picture, Subject};
+
+/// The checks of clause 12, which bind only the frontal types.
+pub(crate) const FRONTAL_CHECKS: [&str; 4] =
+    [space::ORIGIN_CHECK, space::POSE_CHECK, space::PROJECTION_CHECK, coverage::CHECK];
 
 codes! {
     /// Table 23.

@@ -2,17 +2,18 @@
 
 use std::fmt::Display;
 
-use super::schema::{FACE_IMAGE_DATA, Member, Type};
+use super::schema::{Member, Type};
 use crate::Severity;
 use crate::wire::tlv::{Node, is_padded};
 use crate::wire::{Block, Reader, Show, hex};
 
 /// The name of a field that the schema does not have.
-pub(super) const UNKNOWN: &str = "unknown extension";
+const UNKNOWN: &str = "unknown extension";
 
-pub(super) fn walk(r: &mut Reader<'_>, root: &Node, in_passport: bool) {
-    let mut walker = Walker { r, profile: if in_passport { Severity::Fail } else { Severity::Warn } };
-    walker.value(root, "faceImageDataBlock", &FACE_IMAGE_DATA);
+/// `profile` is how bad it is to be outside ICAO's profile, where there is one.
+pub(crate) fn walk(r: &mut Reader<'_>, root: &Node, (name, kind): &'static Member, profile: Option<Severity>) {
+    let mut walker = Walker { r, profile };
+    walker.value(root, name, kind);
     if let Some(list) = root.child(0xA1) {
         let count = list.children.len();
         walker.require("missing-element", list, "representationBlocks", count > 0, "a representation", "none");
@@ -22,8 +23,7 @@ pub(super) fn walk(r: &mut Reader<'_>, root: &Node, in_passport: bool) {
 
 struct Walker<'r, 'a> {
     r: &'r mut Reader<'a>,
-    /// How bad it is to be valid 39794-5, but outside ICAO's profile.
-    profile: Severity,
+    profile: Option<Severity>,
 }
 
 fn context_tag(index: usize, kind: &Type) -> usize {
@@ -51,7 +51,9 @@ impl Walker<'_, '_> {
 
     fn profile(&mut self, node: &Node, name: &'static str, ok: bool, expected: &str, found: impl Display) {
         let place = self.r.place(name, node.offset);
-        self.r.log.judge("icao-profile", &place, (!ok).then_some(self.profile), &expected, &found);
+        if let Some(severity) = self.profile {
+            self.r.log.judge("icao-profile", &place, (!ok).then_some(severity), &expected, &found);
+        }
     }
 
     /// The reader notes by itself when there are too many fields.

@@ -1,9 +1,14 @@
 //! The passport files DG2 (face) and DG4 (iris): records in CBEFF templates, in BER-TLV.
 
+mod fields;
+mod header;
+
+use self::fields::{note, note_length, required};
+use self::header::Header;
 use crate::record::{conformant, read_unit};
 use crate::wire::tlv::{self, Node, element, group};
-use crate::wire::{Block, Field, Reader, Show, detect, number_at, stream};
-use crate::{Error, Eye, Format, Record, face2005};
+use crate::wire::{Block, Reader, Show, detect, stream};
+use crate::{Error, Format, Record, face2005};
 
 const GROUP: usize = 0x7F61;
 const COUNT: usize = 0x02;
@@ -11,23 +16,17 @@ const TEMPLATE: usize = 0x7F60;
 const HEADER: usize = 0xA1;
 const DATA_19794: usize = 0x5F2E;
 const DATA_39794: usize = 0x7F2E;
-const SC37: usize = 0x0101;
 /// The first is written. The second is a misprint in the standard that some have followed.
 pub(crate) const POLAR_IRIS_TYPES: [usize; 2] = [0x11, 0x0B];
+/// What each group may hold, with its CBEFF format types and the tag around it.
+const EDITIONS: [(Format, Format, &[usize], usize); 4] = [
+    (Format::Dg2, Format::Face2005, &[0x08], DATA_19794),
+    (Format::Dg2, Format::Face39794, &[0x2A], DATA_39794),
+    (Format::Dg4, Format::Iris2005, &[0x09, POLAR_IRIS_TYPES[0], POLAR_IRIS_TYPES[1]], DATA_19794),
+    (Format::Dg4, Format::Iris39794, &[0x2C], DATA_39794),
+];
 /// How far the last image may run past lengths that are too short.
 const MAX_SHORTFALL: usize = 64;
-
-/// The elements of a biometric header template: tag, name and allowed lengths.
-const HEADER_ELEMENTS: [(usize, &str, [usize; 2]); 8] = [
-    (0x80, "CBEFF header version", [2, 2]),
-    (0x81, "biometric type", [1, 3]),
-    (0x82, "biometric subtype", [1, 1]),
-    (0x83, "creation time", [7, 7]),
-    (0x85, "validity period", [8, 8]),
-    (0x86, "creator", [2, 4]),
-    (0x87, "format owner", [2, 2]),
-    (0x88, "format type", [2, 2]),
-];
 
 /// A DG2 or DG4 file. It keeps the bytes that it was read from, with any elements that we do not know.
 #[derive(Clone, PartialEq)]
@@ -43,7 +42,7 @@ opaque_debug!(DataGroup);
 
 impl DataGroup {
     /// Wraps each record in a template of its own: faces of 19794-5:2005 or 39794-5 as DG2, and irises of
-    /// 19794-6:2005 as DG4.
+    /// 19794-6:2005 or 39794-6 as DG4.
     pub fn new(records: Vec<Record>) -> Result<Self, Error> {
         let format =
             if records.first().is_some_and(|record| record.format().is_face()) { Format::Dg2 } else { Format::Dg4 };
@@ -103,7 +102,8 @@ impl DataGroup {
         let place = r.place("biometric header template", header.map_or(template.content.start, |node| node.offset));
         r.log.require("missing-element", &place, header.is_some(), "tag A1", "none");
         r.log.advise("cbeff-header", &place, header.is_none_or(|node| node.tag == HEADER), "tag A1", "another tag");
-        let kind = header.and_then(|header| self.read_header(r, header));
+        let header = header.map(|node| Header::read(r, node, self.format, &mut self.extras)).unwrap_or_default();
+        let kind = header.kind;
 
         let data = template
             .child(DATA_39794)
@@ -120,10 +120,6 @@ impl DataGroup {
             span.end += crate::wire::find(after, stream::END_MARKER).map_or(0, |at| at + 1);
             r.log.require("tlv-length", &place, span == data.content, span.len(), data.content.len());
         }
-        if self.format == Format::Dg4 && data.tag == DATA_39794 && r.bytes[span.clone()].starts_with(&[0x66]) {
-            r.refusal =
-                Some(Error::Unsupported("a DG4 file with an iris record of ISO/IEC 39794-6, which cannot be read"));
-        }
         if self.format == Format::Dg2 && stream::starts_at(&r.bytes[span.clone()], 0) {
             // Some passports hold the picture alone.
             r.note(r.field("image data", span.clone(), span.len() as i64, Show::Data)).ok();
@@ -135,13 +131,9 @@ impl DataGroup {
             other => other,
         };
         let inner = inner.map_err(|error| r.log.fail("data-block", &place, "a face or iris record", error)).ok()?;
-        let (allowed, tag) = match (self.format, inner) {
-            (Format::Dg2, Format::Face2005) => (&[0x08][..], DATA_19794),
-            (Format::Dg2, Format::Face39794) => (&[0x2A][..], DATA_39794),
-            (Format::Dg4, Format::Iris2005) => (&[0x09, POLAR_IRIS_TYPES[0], POLAR_IRIS_TYPES[1]][..], DATA_19794),
-            _ => (&[][..], data.tag),
-        };
-        let editions = if self.format == Format::Dg2 { "face-2005 or face-39794" } else { "iris-2005" };
+        let edition = EDITIONS.iter().find(|edition| (edition.0, edition.1) == (self.format, inner));
+        let (allowed, tag) = edition.map_or((&[][..], data.tag), |edition| (edition.2, edition.3));
+        let editions = if self.format == Format::Dg2 { "face-2005 or face-39794" } else { "iris-2005 or iris-39794" };
         r.log.require("data-block", &place, !allowed.is_empty(), editions, inner);
         r.log.require(
             "data-block",
@@ -154,46 +146,10 @@ impl DataGroup {
             let (ok, found) = (allowed.contains(&(kind.value as usize)), kind.style(kind.value));
             r.log.require("format-type", &kind, ok, format_args!("0x{expected:04X} for {inner}"), found);
         }
-        self.records.push(read_unit(r, inner, span.clone(), Some(kind.map_or(0, |kind| kind.value as usize))));
+        let record = read_unit(r, inner, span.clone(), Some(kind.map_or(0, |kind| kind.value as usize)));
+        header.test_subtype(r, &record);
+        self.records.push(record);
         Some(span.end)
-    }
-
-    /// Returns the format type.
-    fn read_header(&mut self, r: &mut Reader<'_>, header: &Node) -> Option<Field> {
-        let mut kind = None;
-        for node in &header.children {
-            let known = HEADER_ELEMENTS.iter().find(|element| element.0 == node.tag);
-            let &(_, name, [least, most]) = known.unwrap_or(&(0, "other header element", [0, usize::MAX]));
-            let (field, length) = (note(r, node, name, Show::Hex), node.content.len());
-            r.log.require(
-                "cbeff-header",
-                &field,
-                (least..=most).contains(&length),
-                format_args!("{most} bytes"),
-                length,
-            );
-            let found = field.style(field.value);
-            match node.tag {
-                0x81 => {
-                    let expected = biometric_type(self.format);
-                    r.log.advise(
-                        "biometric-type",
-                        &field,
-                        field.value == expected.into(),
-                        field.style(expected.into()),
-                        found,
-                    );
-                }
-                0x87 => r.log.require("format-owner", &field, field.value == SC37 as i64, "0x0101", found),
-                0x88 => kind = Some(field),
-                0x80 | 0x82 => {}
-                _ if self.extras.contains(&name) => {}
-                _ => self.extras.push(name),
-            }
-        }
-        required(r, header, 0x87, "format owner (tag 87)");
-        required(r, header, 0x88, "format type (tag 88)");
-        kind
     }
 }
 
@@ -201,54 +157,12 @@ fn outer_tag(format: Format) -> usize {
     if format == Format::Dg2 { 0x75 } else { 0x76 }
 }
 
-fn biometric_type(format: Format) -> u8 {
-    if format == Format::Dg2 { 0x02 } else { 0x10 }
-}
-
 fn template(format: Format, record: &Record) -> Result<Vec<u8>, Error> {
-    let (kind, eye) = match (format, record) {
-        (Format::Dg2, Record::Face2005(_)) => (0x08, Eye::UNDEFINED),
-        (Format::Dg2, Record::Face39794(_)) => (0x2A, Eye::UNDEFINED),
-        (Format::Dg4, Record::Iris2005(iris)) => (
-            if iris.is_polar() { POLAR_IRIS_TYPES[0] as u8 } else { 0x09 },
-            if let [only] = &iris.eyes[..] { only.eye } else { Eye::UNDEFINED },
-        ),
-        _ => return Err(Error::cannot_hold(format, format!("passport readers take no {} record", record.format()))),
-    };
-    let header = [
-        element(0x80, &[1, 1]),
-        element(0x81, &[biometric_type(format)]),
-        element(0x82, &[eye.0]),
-        element(0x87, &(SC37 as u16).to_be_bytes()),
-        element(0x88, &[0, kind]),
-    ];
-    let data = match record {
-        Record::Face39794(_) => element(DATA_39794, &element(HEADER, &record.to_bytes()?)),
-        _ => element(DATA_19794, &record.to_bytes()?),
-    };
-    Ok(group(TEMPLATE, [group(HEADER, header), data]))
-}
-
-fn required<'n>(r: &mut Reader<'_>, parent: &'n Node, tag: usize, name: &'static str) -> Option<&'n Node> {
-    let (child, place) = (parent.child(tag), r.place(name, parent.content.start));
-    r.log.require("missing-element", &place, child.is_some(), "this element", "none");
-    child
-}
-
-/// Lists an element's content as a field. The reader notes by itself when there are too many.
-fn note(r: &mut Reader<'_>, node: &Node, name: &'static str, show: Show) -> Field {
-    let (value, show) = match node.content.len() {
-        length @ 1..=4 => (number_at(r.bytes, node.content.start, length).unwrap_or_default(), show),
-        length => (length, Show::Data),
-    };
-    let field = r.field(name, node.content.clone(), value as i64, show);
-    r.note(field).ok();
-    field
-}
-
-/// Lists an element's tag and length as a field.
-fn note_length(r: &mut Reader<'_>, node: &Node, name: &'static str) -> Field {
-    let field = r.field(name, node.offset..node.content.start, node.content.len() as i64, Show::Number);
-    r.note(field).ok();
-    field
+    let edition = EDITIONS.iter().find(|edition| (edition.0, edition.1) == (format, record.format()));
+    let cause = || format!("passport readers take no {} record", record.format());
+    let &(_, _, kinds, tag) = edition.ok_or_else(|| Error::cannot_hold(format, cause()))?;
+    let kind = if matches!(record, Record::Iris2005(iris) if iris.is_polar()) { POLAR_IRIS_TYPES[0] } else { kinds[0] };
+    let bytes = record.to_bytes()?;
+    let data = element(tag, &if tag == DATA_39794 { element(HEADER, &bytes) } else { bytes });
+    Ok(group(TEMPLATE, [group(HEADER, header::elements(format, kind, record)), data]))
 }
