@@ -7,7 +7,7 @@ use limbus_imaging::Side;
 use limbus_imaging::codec::{self, Codec};
 use limbus_practice::{EyePairScene, EyeScene, FaceScene};
 use limbus_records::face2011::{ImageType, PostProcessing, Properties, Representation};
-use limbus_records::{Format, Record, iris2005};
+use limbus_records::{Format, Record, inspect, iris2005};
 
 use crate::support::Sandbox;
 
@@ -33,6 +33,10 @@ fn with_jpeg() -> Sandbox {
     sandbox
 }
 
+fn lossless_in(format: Format) -> Codec {
+    if matches!(format, Format::Iris2005 | Format::Dg4) { Codec::JpegLs } else { Codec::Jp2Lossless }
+}
+
 #[test]
 fn every_format_is_written_in_the_codecs_that_it_allows() {
     let sandbox = Sandbox::with_pictures();
@@ -45,7 +49,7 @@ fn every_format_is_written_in_the_codecs_that_it_allows() {
                 let record = record(&sandbox, &format!("{format}.{codec}"));
                 let found = record.pictures()[0].to_coded().unwrap().codec;
                 // An iris too smooth to need 6:1 is stored without loss.
-                let spared = format.is_iris() && (codec, found) == (Codec::Jp2, Codec::Jp2Lossless);
+                let spared = format.is_iris() && codec == Codec::Jp2 && found == lossless_in(format);
                 assert!(record.format() == format && (found == codec || spared), "{format} {codec}");
             } else {
                 assert!(ran.exits(2).stderr.contains("allows"));
@@ -142,6 +146,88 @@ fn a_view_of_both_eyes_records_the_roll_and_polar_headers_are_true() {
     assert!(
         sandbox.line(&format!("{pack} --polar --fill zero --codec jp2 -o lossy")).exits(2).stderr.contains("6.3.2.4")
     );
+}
+
+#[test]
+fn irises_are_lossless_in_the_codec_of_their_edition() {
+    let sandbox = Sandbox::with_pictures();
+    let formats = Format::ALL.iter().filter(|format| format.is_iris());
+    let cases =
+        formats.map(|&format| (format!("--format {format}"), format)).chain([("--polar".into(), Format::Iris2005)]);
+    for (options, format) in cases {
+        sandbox.line(&format!("pack iris --right right.bmp {options} -o iris --overwrite")).exits(0);
+        assert_eq!(record(&sandbox, "iris").pictures()[0].to_coded().unwrap().codec, lossless_in(format));
+    }
+    let mut state = 1u32;
+    let noise = image::GrayImage::from_fn(640, 480, |_, _| {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        [state.to_be_bytes()[0]].into()
+    });
+    noise.save(sandbox.path("noise.bmp")).unwrap();
+    sandbox.line("pack iris --left noise.bmp --force -o noise").exits(1);
+    assert!(record(&sandbox, "noise").pictures()[0].decode().unwrap().as_bytes() == noise.as_raw());
+}
+
+#[test]
+fn a_new_passport_holds_39794_and_says_what_was_compressed_twice() {
+    let sandbox = with_jpeg();
+    let number = |file: &str, name: &str| {
+        let fields = inspect(&fs::read(sandbox.path(file)).unwrap()).unwrap().fields;
+        fields.into_iter().find(|field| field.name == name).and_then(|field| field.number)
+    };
+    assert!(!sandbox.line("pack face face.jpg --profile epassport-39794 -o dg2").exits(0).stdout.contains("twice"));
+    assert_eq!(number("dg2", "multiplyCompressed"), Some(1));
+
+    EyeScene::of(Side::Left).render().image.save(sandbox.path("left.bmp")).unwrap();
+    for (options, format_type) in [("", 0x2C), ("--codec jpeg", 0x09)] {
+        sandbox
+            .line(&format!("pack iris --left left.bmp --profile epassport-39794 {options} -o dg4 --overwrite"))
+            .exits(0);
+        assert_eq!(number("dg4", "format type"), Some(format_type));
+    }
+}
+
+#[test]
+fn the_mosip_profile_writes_what_mosip_opens_or_says_that_it_cannot() {
+    let sandbox = Sandbox::with_pictures();
+    let pack = |what: &str| sandbox.line(&format!("pack {what} --profile mosip -o record --overwrite"));
+    assert!(!pack("face face.bmp --properties glasses,beard").exits(0).stdout.contains("MOSIP"));
+    assert_eq!(faces(&sandbox, "record")[0].properties.0, 0x0B);
+    assert!(pack("face face.bmp --properties head-covering").exits(0).stdout.contains("unspecified"));
+    assert_eq!(faces(&sandbox, "record")[0].properties, Properties(0));
+
+    let open = |name| image::open(sandbox.path(name)).unwrap();
+    open("face.bmp").into_luma8().save(sandbox.path("gray.png")).unwrap();
+    assert!(pack("face gray.png --force").exits(1).stdout.contains("stored as RGB"));
+    assert!(record(&sandbox, "record").pictures()[0].to_coded().unwrap().color);
+
+    assert!(!pack("iris --left left.bmp").exits(0).stdout.contains("MOSIP"));
+    assert!(pack("iris --left left.bmp --right right.bmp").exits(0).stdout.contains("one eye"));
+    fs::write(sandbox.path("left.jpg"), codec::encode(&open("left.bmp").grayscale(), Codec::Jpeg, None).unwrap())
+        .unwrap();
+    assert!(pack("iris --left left.jpg --force").exits(1).stdout.contains("MOSIP will refuse"));
+}
+
+#[test]
+fn a_profile_gives_the_head_more_of_the_same_bytes() {
+    let sandbox = Sandbox::new();
+    let mut picture = FaceScene::default().render().image;
+    // Grain stands in for hair and cloth, which take bytes from the face.
+    for (sample, at) in picture.iter_mut().zip(0u32..) {
+        *sample = sample.saturating_add(((at / 3).wrapping_mul(2_654_435_761).rotate_left(at / 3 % 13) >> 28) as u8);
+    }
+    picture.save(sandbox.path("face.bmp")).unwrap();
+    fs::write(sandbox.path("region.toml"), "records.face.region_of_interest = true").unwrap();
+    let lossy = "--codec jp2 --max-bytes 20000";
+    let [exact, plain, favored] = ["", lossy, &format!("{lossy} --profile region.toml")].map(|options| {
+        sandbox.line(&format!("pack face face.bmp {options} --force --overwrite -o record"));
+        assert!(options.is_empty() || fs::metadata(sandbox.path("record")).unwrap().len() <= 20_000);
+        let picture = record(&sandbox, "record").pictures()[0].decode().unwrap();
+        let (width, height) = picture.dimensions();
+        picture.crop_imm(width / 4, height / 4, width / 2, height / 2).into_bytes()
+    });
+    let error = |found: Vec<u8>| found.iter().zip(&exact).map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2)).sum::<f64>();
+    assert!(error(favored) < 0.9 * error(plain));
 }
 
 #[test]

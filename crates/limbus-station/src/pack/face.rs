@@ -1,18 +1,21 @@
 //! The face record.
 
 use image::DynamicImage;
-use limbus_face::{Observed, PictureType, Portrait};
-use limbus_imaging::{Frame, ImageError, OriginKind};
+use limbus_face::{Judgment, Observed, PictureType, Portrait};
+use limbus_imaging::{Frame, ImageError, OriginKind, Rect};
 use limbus_records::face2011::{
     self, Angle, Expression, ImageType, Landmark, PostProcessing, Properties, Representation, Technology,
 };
 use limbus_records::{Codec, CodedImage, Format};
 
-use super::{Expected, Packed, capture_time, quality_blocks};
+use super::{Expected, Packed, capture_time, mosip, quality_blocks};
 use crate::{Capture, Error, EyeColor, FaceOutput, HairColor, Records, Sex, Subject};
 
 /// Room in a byte budget for one representation's fields and landmarks, and for the wrapping.
 const FIELD_BYTES: usize = 640;
+
+/// B.4.6: left, top, width and height, in widths of the picture.
+const TOKEN_REGION: [f64; 4] = [0.1, 0.1, 0.8, 1.0];
 
 /// A face's pixels, encoded as a profile asks.
 pub(crate) struct CodedFace {
@@ -25,11 +28,8 @@ pub(crate) struct CodedFace {
 
 impl CodedFace {
     /// Returns the picture as it will read back, too.
-    pub(crate) fn encode(
-        frame: &Frame,
-        portrait: Option<Portrait>,
-        output: &FaceOutput,
-    ) -> Result<(Self, DynamicImage), Error> {
+    pub(crate) fn encode(frame: &Frame, judgment: &Judgment, records: &Records) -> Result<(Self, DynamicImage), Error> {
+        let (portrait, output) = (limbus_face::portrait(frame, judgment), &records.face);
         if frame.lossy && output.codec == Codec::Png {
             let cause = "PNG may not hold a picture that was ever JPEG (19794-5 6.2); use the codec jp2-lossless";
             return Err(Error::Pack(cause.into()));
@@ -39,11 +39,17 @@ impl CodedFace {
             None if frame.is_color() => frame.rgb().into_owned().into(),
             None => frame.gray().into_owned().into(),
         };
+        let pixels = if records.for_mosip { pixels.into_rgb8().into() } else { pixels };
         let twice = frame.lossy && output.codec.is_lossy() && output.format == Format::Face2011;
         let original = twice.then(|| CodedImage::encode(&pixels, Codec::Jp2Lossless, None)).transpose()?;
         let taken = FIELD_BYTES + original.as_ref().map_or(0, |original| FIELD_BYTES + original.data.len());
         let budget = (output.max_bytes > 0).then(|| output.max_bytes.saturating_sub(taken));
-        let image = CodedImage::encode(&pixels, output.codec, budget).map_err(|error| match error {
+        let favored = portrait.as_ref().filter(|_| output.region_of_interest && output.codec == Codec::Jp2);
+        let image = match favored.and_then(|portrait| inner_region(portrait, judgment)) {
+            Some(region) => CodedImage::encode_region(&pixels, region, budget),
+            None => CodedImage::encode(&pixels, output.codec, budget),
+        };
+        let image = image.map_err(|error| match error {
             limbus_records::Error::Image(ImageError::OverBudget { needed, .. }) => {
                 over_budget(output, taken + needed, twice)
             }
@@ -52,6 +58,17 @@ impl CodedFace {
         let picture = if output.codec.is_lossy() { limbus_imaging::codec::decode(&image.data)? } else { pixels };
         Ok((Self { portrait, image, original }, picture))
     }
+}
+
+/// The head from crown to chin and from ear to ear (B.3.4.2), or the fixed region of a token image (B.4.6).
+fn inner_region(portrait: &Portrait, judgment: &Judgment) -> Option<Rect> {
+    if portrait.picture_type == PictureType::Token {
+        let [x, y, width, height] = TOKEN_REGION.map(|share| share * f64::from(portrait.image.width()));
+        return Some(Rect::new(x, y, width, height));
+    }
+    let (head, crop) = judgment.geometry.zip(judgment.crop)?;
+    let [crown, chin] = [head.crown, head.chin].map(|mark| crop.to_portrait(mark));
+    Some(Rect::around(crown.midpoint(chin), portrait.head_width, crown.distance(chin)))
 }
 
 fn over_budget(output: &FaceOutput, needed: usize, with_original: bool) -> Error {
@@ -72,11 +89,11 @@ pub(super) fn pack(capture: &Capture, subject: &Subject, records: &Records, pack
     let describe = |image: &CodedImage| representation(image, coded.portrait.as_ref(), capture, subject, records);
     let mut stored = describe(&coded.image)?;
     let mut expected = vec![Expected { pixels: &capture.picture, exactly: true }];
-    let representations = if let Some(original) = &coded.original {
+    let mut representations = if let Some(original) = &coded.original {
         stored.post_processing |= PostProcessing::MULTIPLY_COMPRESSED;
         expected.insert(0, Expected { pixels: &capture.picture, exactly: false });
         let original = describe(original)?;
-        if stored.image_type.is_frontal() {
+        if stored.image_type.is_frontal() && !stored.properties.contains(Properties::IRIS_NOT_VISIBLE) {
             (stored.image_type, stored.cross_reference) = (ImageType::POST_PROCESSED_FRONTAL, 1);
             packed.warn(&output.file, "the source was already compressed, so the original is stored too (10.3.2)");
             vec![original, stored]
@@ -87,10 +104,24 @@ pub(super) fn pack(capture: &Capture, subject: &Subject, records: &Records, pack
         }
     } else {
         if capture.judged.frame.lossy && coded.image.codec.is_lossy() {
-            packed.warn(&output.file, "the picture has been compressed twice, which this format cannot record");
+            stored.post_processing |= PostProcessing::MULTIPLY_COMPRESSED;
+            if output.edition() == Format::Face2005 {
+                packed.warn(&output.file, "the picture has been compressed twice, which this format cannot record");
+            }
         }
         vec![stored]
     };
+    if output.region_of_interest && output.codec != Codec::Jp2 {
+        packed.warn(&output.file, "a region of interest needs the codec jp2, so the picture has none");
+    }
+    if records.for_mosip {
+        if representations.iter_mut().map(mosip::withhold_properties).filter(|&withheld| withheld).count() > 0 {
+            packed.warn(&output.file, "MOSIP cannot open these properties, so the record leaves them unspecified");
+        }
+        if !capture.judged.frame.is_color() {
+            packed.warn(&output.file, "the source is gray, and is stored as RGB since MOSIP takes nothing else");
+        }
+    }
     if let Some(floor) = capture.assessment.check("stored_size").filter(|check| check.advice.is_some()) {
         let least = floor.limit.min.unwrap_or_default();
         packed.warn(&output.file, format_args!("the image is smaller than the {least} bytes of {}", floor.rule.clause));

@@ -1,11 +1,11 @@
 //! The iris records, rectilinear and polar.
 
 use image::DynamicImage;
-use limbus_imaging::{Circle, Frame, OriginKind, Side};
+use limbus_imaging::{Circle, Frame, ImageError, OriginKind, Side};
 use limbus_iris::polar::{self, Fill, PolarImage, PolarOptions};
 use limbus_iris::{Eye, cutout};
 use limbus_records::iris2005::{self, Orientation};
-use limbus_records::{CodedImage, Format, IRIS_COMPRESSION_RATIO, Written, iris2011};
+use limbus_records::{Codec, CodedImage, Format, IRIS_COMPRESSION_RATIO, iris2011};
 
 use super::{Expected, Packed, capture_time, quality_blocks};
 use crate::profile::eye_file;
@@ -75,7 +75,7 @@ fn in_one_layout<'a>(eyes: &[(Side, &'a Capture)], records: &Records) -> Vec<Sho
     };
     let mut shots: Vec<_> = eyes.iter().map(shot).collect();
     let colorful = |frame: &Frame| frame.is_color() && frame.rgb().pixels().any(|pixel| pixel.0 != [pixel.0[0]; 3]);
-    let gray_only = records.iris.enabled && records.iris.format == Format::Iris2011;
+    let gray_only = records.iris.enabled && records.iris.edition() != Format::Iris2005;
     let color = !gray_only && shots.iter().all(|shot| colorful(&shot.frame));
     let deep = records.iris.max_bits > 8 && shots.iter().all(|shot| shot.frame.image.as_flat_samples_u16().is_some());
     for Shot { frame: Frame { image, .. }, .. } in &mut shots {
@@ -91,27 +91,53 @@ fn in_one_layout<'a>(eyes: &[(Side, &'a Capture)], records: &Records) -> Vec<Sho
 
 fn rectilinear(file: &str, shots: &[Shot<'_>], records: &Records, packed: &mut Packed) -> Result<(), Error> {
     let output = &records.iris;
+    let (edition, codec) = (output.edition(), output.codec_in_use());
     let mut cuts = shots.iter().map(|shot| shot.cut(output.image)).collect::<Result<Vec<_>, _>>()?;
-    if output.format != Format::Iris2011 {
+    if edition == Format::Iris2005 {
         fit_to_one_size(shots, &mut cuts);
     }
-    let encode =
-        |(pixels, _): &(DynamicImage, _)| CodedImage::encode_within_ratio(pixels, output.codec, output.max_ratio);
-    let images = cuts.iter().map(encode).collect::<Result<Vec<_>, _>>()?;
+    let images = encode_all(cuts.iter().map(|(pixels, _)| pixels), edition, codec, output.max_ratio)?;
+    if output.format == Format::Dg4 && edition != output.dg4_holds {
+        packed.warn(file, format_args!("{} has no {codec}, so the file holds {edition}", output.dg4_holds));
+    }
     if output.codec.is_lossy() && output.max_ratio > IRIS_COMPRESSION_RATIO {
         packed.warn(file, "the profile compresses irises by more than the 6:1 of A.1.6");
     }
-    if output.format != Format::Iris2011 && shots.iter().any(|shot| shot.frame.lossy) {
+    if edition == Format::Iris2005 && shots.iter().any(|shot| shot.frame.lossy) {
         packed.warn(file, "the source was compressed with loss, which this format cannot record");
     }
 
     let eyes = shots.iter().zip(images).zip(&cuts).map(|((shot, image), (_, iris))| (shot, image, *iris));
-    let written = match output.format {
-        Format::Iris2011 => edition_2011(eyes, records)?,
-        format => edition_2005(eyes, shots)?.write_as(format)?,
+    let mut written = match (edition, output.format) {
+        (Format::Iris2005, format) => edition_2005(eyes, shots)?.write_as(format)?,
+        (_, Format::Dg4) => edition_2011(eyes, records)?.write_dg4(edition)?,
+        (_, format) => edition_2011(eyes, records)?.write_as(format)?,
     };
+    // The report holds these anyway.
+    written.lost.retain(|note| !["device", "roll angle"].contains(&note.field));
     let exactly = !output.codec.is_lossy();
     packed.add(file, written, &cuts.iter().map(|(pixels, _)| Expected { pixels, exactly }).collect::<Vec<_>>())
+}
+
+/// The pictures of one record. A 2005 record has one codec for all, and codes without loss only as JPEG-LS (6.2.3).
+fn encode_all<'a>(
+    pictures: impl Iterator<Item = &'a DynamicImage> + Clone,
+    edition: Format,
+    codec: Codec,
+    ratio: f64,
+) -> Result<Vec<CodedImage>, Error> {
+    let images = pictures.clone().map(|pixels| CodedImage::encode_within_ratio(pixels, codec, ratio));
+    match images.collect::<Result<Vec<_>, _>>() {
+        // A picture that is too smooth to need the ratio has come back without loss.
+        Ok(images) if edition == Format::Iris2005 && images.iter().any(|image| image.codec != codec) => {
+            encode_all(pictures, edition, Codec::JpegLs, ratio)
+        }
+        // The encoder gives up on noise, which it would only enlarge.
+        Err(limbus_records::Error::Image(ImageError::Unencodable { .. })) if codec == Codec::JpegLs => {
+            encode_all(pictures, edition, Codec::Raw, ratio)
+        }
+        images => Ok(images?),
+    }
 }
 
 /// The 2005 header has one width and height. The smaller picture gets more of its frame, or else a border.
@@ -162,7 +188,7 @@ fn name_the_camera(record: &mut iris2005::Record, shots: &[Shot<'_>]) {
 fn edition_2011<'a>(
     eyes: impl Iterator<Item = (&'a Shot<'a>, CodedImage, Option<Circle>)>,
     records: &Records,
-) -> Result<Written, Error> {
+) -> Result<iris2011::Record, Error> {
     let kind = match records.iris.image {
         IrisImage::Uncropped => iris2011::ImageType::UNCROPPED,
         IrisImage::Vga => iris2011::ImageType::VGA,
@@ -190,9 +216,7 @@ fn edition_2011<'a>(
         }
         representations.push(eye);
     }
-    let mut written = Written::default();
-    written.bytes = iris2011::Record::new(representations).to_bytes()?;
-    Ok(written)
+    Ok(iris2011::Record::new(representations))
 }
 
 fn unwrapped(file: &str, shots: &[Shot<'_>], records: &Records, packed: &mut Packed) -> Result<(), Error> {
@@ -223,8 +247,9 @@ fn unwrapped(file: &str, shots: &[Shot<'_>], records: &Records, packed: &mut Pac
     };
     let mut record = iris2005::Record::polar(first.boundary_extracted, fill);
     name_the_camera(&mut record, shots);
-    for ((shot, _), polar) in found.iter().zip(&images) {
-        let coded = CodedImage::encode_within_ratio(&polar.image, output.codec, records.iris.max_ratio)?;
+    let pictures = images.iter().map(|polar| &polar.image);
+    let coded = encode_all(pictures, Format::Iris2005, output.codec, records.iris.max_ratio)?;
+    for (((shot, _), polar), coded) in found.iter().zip(&images).zip(coded) {
         let image = record.add(shot.side.into(), coded)?;
         image.quality = shot.quality();
         if let Some(degrees) = polar.roll_uncertainty_degrees {

@@ -2,6 +2,7 @@
 
 mod face;
 mod iris;
+mod mosip;
 
 use std::time::SystemTime;
 
@@ -31,6 +32,9 @@ pub fn pack(captures: &[(Step, &Capture)], subject: &Subject, profile: &Profile)
     let mut eyes: Vec<_> = captures.iter().filter_map(|(step, capture)| Some((step.side()?, *capture))).collect();
     eyes.sort_by_key(|(side, _)| *side);
     iris::pack(&eyes, &profile.records, &mut packed)?;
+    if profile.records.for_mosip {
+        packed.warn_of_mosip()?;
+    }
     Ok(packed)
 }
 
@@ -44,6 +48,14 @@ struct Expected<'a> {
 impl Packed {
     fn warn(&mut self, file: &str, warning: impl std::fmt::Display) {
         self.warnings.push(format!("{file}: {warning}"));
+    }
+
+    fn warn_of_mosip(&mut self) -> Result<(), Error> {
+        for (file, bytes) in &self.files {
+            let objections = mosip::objections(&Record::read(bytes)?).into_iter();
+            self.warnings.extend(objections.map(|objection| format!("{file}: MOSIP will refuse this: {objection}")));
+        }
+        Ok(())
     }
 
     /// Counts a record as written once it validates and its pictures read back.

@@ -26,6 +26,9 @@ pub struct Records {
     pub polar: PolarOutput,
     /// Quality blocks are written only under a registered vendor's id.
     pub quality: Option<QualityId>,
+    /// The records are for MOSIP: they keep to what its reader opens, and a warning tells where they cannot.
+    #[serde(default)]
+    pub for_mosip: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,6 +49,9 @@ pub struct FaceOutput {
     pub codec: Codec,
     /// The whole file's size at most. Zero sets no limit.
     pub max_bytes: usize,
+    /// With the codec `jp2`, gives the face more of the bytes than its surroundings (19794-5 B.3.4, B.4.6).
+    #[serde(default)]
+    pub region_of_interest: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,12 +62,44 @@ pub struct IrisOutput {
     /// `{eye}` in the name makes one file for each eye.
     pub file: String,
     pub format: Format,
+    /// What a `dg4` file holds: `iris-2005` or `iris-39794`.
+    #[serde(default = "first_iris_edition")]
+    pub dg4_holds: Format,
+    /// `jpeg-ls` stands for `jp2-lossless` in the editions that lack it.
     pub codec: Codec,
     pub image: IrisImage,
     /// How far a lossy codec compresses (A.1.6).
     pub max_ratio: f64,
     /// 8 or 16. A deeper camera's samples are cut to this, in polar records too.
     pub max_bits: u8,
+}
+
+fn first_iris_edition() -> Format {
+    Format::Iris2005
+}
+
+impl FaceOutput {
+    /// The format of the record itself, inside any data group.
+    pub(crate) fn edition(&self) -> Format {
+        if self.format == Format::Dg2 { self.dg2_holds } else { self.format }
+    }
+}
+
+impl IrisOutput {
+    /// The format of the record itself, inside any data group. Only the 2005 edition can hold JPEG.
+    pub fn edition(&self) -> Format {
+        match self.format {
+            Format::Dg4 if self.codec == Codec::Jpeg => Format::Iris2005,
+            Format::Dg4 => self.dg4_holds,
+            format => format,
+        }
+    }
+
+    /// The default codec is the one that 19794-6:2005 6.2.3 asks for, and a profile may change the format alone.
+    pub(crate) fn codec_in_use(&self) -> Codec {
+        let lacking = self.codec == Codec::JpegLs && !self.edition().codecs().contains(&self.codec);
+        if lacking { Codec::Jp2Lossless } else { self.codec }
+    }
 }
 
 /// The part of the frame that is stored. The names are those of the image types of 19794-6:2011.
@@ -115,7 +153,7 @@ impl Records {
     }
 
     pub(super) fn find_fault(&self) -> Result<(), Fault> {
-        let Self { face, iris, polar, quality } = self;
+        let Self { face, iris, polar, quality, .. } = self;
         let plain = "give a plain file name, of letters, digits, `.`, `-` and `_`";
         require(is_plain(&face.file), &["records", "face", "file"], plain)?;
         require(is_plain(&eye_file(&iris.file, Side::Left)), &["records", "iris", "file"], plain)?;
@@ -149,13 +187,15 @@ impl Records {
         )?;
         let wrappable = matches!(face.dg2_holds, Format::Face2005 | Format::Face39794);
         require(wrappable, &["records", "face", "dg2_holds"], "DG2 holds face-2005 or face-39794")?;
+        let wrappable = matches!(iris.dg4_holds, Format::Iris2005 | Format::Iris39794);
+        require(wrappable, &["records", "iris", "dg4_holds"], "DG4 holds iris-2005 or iris-39794")?;
         let has_polar = matches!(polar.format, Format::Iris2005 | Format::Dg4);
         require(has_polar, &["records", "polar", "format"], "only iris-2005 and dg4 hold polar images")?;
-        let maskable = iris.image != IrisImage::Masked || iris.format == Format::Iris2011;
-        require(maskable, &["records", "iris", "image"], "only iris-2011 holds masked images")?;
+        let maskable = iris.image != IrisImage::Masked || iris.edition() != Format::Iris2005;
+        require(maskable, &["records", "iris", "image"], "only iris-2011 and iris-39794 hold masked images")?;
         let allows = |format: Format, codec, keys| format.check_codec(codec).map_err(|error| (keys, error.to_string()));
         allows(face.format, face.codec, &["records", "face", "codec"][..])?;
-        allows(iris.format, iris.codec, &["records", "iris", "codec"])?;
+        allows(iris.edition(), iris.codec_in_use(), &["records", "iris", "codec"])?;
         allows(polar.format, polar.codec, &["records", "polar", "codec"])?;
 
         let lossless = polar.fill == Fill::None || !polar.codec.is_lossy();

@@ -15,10 +15,10 @@ use crate::show;
 pub(crate) struct Args {
     /// A record of any format
     file: PathBuf,
-    /// face-2011, face-2005, face-39794, iris-2005, iris-2011, dg2 or dg4; a record's own format mends it
+    /// face-2011, face-2005, face-39794, iris-2005, iris-2011, iris-39794, dg2 or dg4; a record's own format mends it
     #[arg(long, value_name = "F")]
     format: Format,
-    /// What dg2 holds: face-2005 or face-39794 [default: face-39794 if the record is that, else face-2005]
+    /// The edition inside dg2 or dg4 [default: face-39794 or iris-39794 if the record is that, else the one of 2005]
     #[arg(long, value_name = "F")]
     holding: Option<Format>,
     /// The record to write
@@ -32,12 +32,19 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(Args { file, format, holding, out, json, overwrite }: Args) -> anyhow::Result<Outcome> {
-    ensure!(holding.is_none() || format == Format::Dg2, "--holding goes only with --format dg2");
+    ensure!(
+        holding.is_none() || matches!(format, Format::Dg2 | Format::Dg4),
+        "--holding goes only with --format dg2 or dg4"
+    );
     overwrite.existing().check(&out)?;
     let source = read_file(&file)?;
     let record = Record::read(&source).with_context(|| show::path(&file))?;
     mention_faults(&file, &source);
-    let written = holding.map_or_else(|| record.convert(format), |holding| record.convert_to_dg2(holding));
+    let written = match holding {
+        None => record.convert(format),
+        Some(holding) if format == Format::Dg2 => record.convert_to_dg2(holding),
+        Some(holding) => record.convert_to_dg4(holding),
+    };
     let Written { bytes, lost, changed, .. } = written.with_context(|| show::path(&file))?;
     write_atomic(&out, &bytes, overwrite.existing())?;
 

@@ -19,7 +19,10 @@ pub(super) fn judge(
     report: &mut Report,
 ) -> anyhow::Result<()> {
     let inspection = inspect(bytes)?;
-    let fields = inspection.fields.iter().filter(|field| matches!(field.name, "image data" | "representationData2D"));
+    let fields = inspection
+        .fields
+        .iter()
+        .filter(|field| matches!(field.name, "image data" | "representationData2D" | "irisImageData"));
     let is_map =
         |subject| matches!(subject, Subject::RangeImage | Subject::PointMap | Subject::ErrorMap | Subject::TextureMap);
     let pictures = inspection.record.pictures().into_iter().filter(|picture| !is_map(picture.subject()));
