@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 ALLOWED = {
     *("0BSD", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "BSL-1.0", "CC0-1.0", "IJG", "ISC", "MIT"),
-    *("Unicode-3.0", "Unlicense", "Zlib"),
+    *("NCSA", "Unicode-3.0", "Unlicense", "Zlib"),
     # These two cover fonts.
     *("OFL-1.1", "Ubuntu-font-1.0"),
 }

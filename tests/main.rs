@@ -7,6 +7,7 @@ mod delivery;
 mod devices;
 mod enroll;
 mod eyes;
+mod mosip;
 mod pack;
 mod print;
 mod profiles;

@@ -1,3 +1,3 @@
-#![no_main]
+#![cfg_attr(feature = "libfuzzer", no_main)]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| limbus_fuzz::parse(input));
+limbus_fuzz::target!(|input| limbus_fuzz::parse(input));

@@ -1,6 +1,25 @@
 //! What must hold of any input, beyond the absence of a panic.
 
+use limbus_imaging::codec;
 use limbus_records::{Format, Options, Record, Verdict, inspect, validate};
+
+/// Makes a program of what is done with one input.
+#[macro_export]
+macro_rules! target {
+    (|$input:ident| $test:expr) => {
+        #[cfg(feature = "libfuzzer")]
+        libfuzzer_sys::fuzz_target!(|$input: &[u8]| $test);
+
+        #[cfg(not(feature = "libfuzzer"))]
+        fn main() -> std::io::Result<()> {
+            for file in std::env::args_os().skip(1) {
+                let $input: &[u8] = &std::fs::read(file)?;
+                $test;
+            }
+            Ok(())
+        }
+    };
+}
 
 fn verdict(bytes: &[u8]) -> Verdict {
     let mut options = Options::default();
@@ -36,4 +55,16 @@ pub fn convert(bytes: &[u8]) {
             assert_eq!(Record::read(&written.bytes).expect("it was just written").format(), format);
         }
     }
+}
+
+/// Reads the packets of the first codestream in the input, as if it used the reversible wavelet.
+pub fn jpeg_2000(input: &[u8]) {
+    const WAVELET_AT: usize = 13;
+    let find = |bytes: &[u8], marker: &[u8]| bytes.windows(marker.len()).position(|window| window == marker);
+    let Some(start) = find(input, b"\xFF\x4F\xFF\x51") else { return };
+    let mut stream = input[start..].to_vec();
+    if let Some(wavelet) = find(&stream, b"\xFF\x52").and_then(|style| stream.get_mut(style + WAVELET_AT)) {
+        *wavelet = 1;
+    }
+    assert!(!codec::probe(&stream).is_ok_and(|probe| probe.lossless && probe.loss_unknown));
 }

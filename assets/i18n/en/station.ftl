@@ -26,3 +26,5 @@ refusal-nothing_captured = The enrollment holds no picture.
 refusal-not_an_eye = An exception can be recorded only for an eye.
 refusal-reason_missing = Give a reason.
 refusal-text_too_long = The text is longer than 500 characters.
+
+mosip-no-picture = The camera sends no picture. Check its cable

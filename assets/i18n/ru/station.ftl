@@ -26,3 +26,5 @@ refusal-nothing_captured = В регистрации нет ни одного с
 refusal-not_an_eye = Исключение можно записать только для глаза.
 refusal-reason_missing = Укажите причину.
 refusal-text_too_long = Текст длиннее 500 знаков.
+
+mosip-no-picture = Камера не передаёт изображение. Проверьте кабель

@@ -1,6 +1,6 @@
 //! Which client's enrollment the station is running, and whether that client is still there.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use axum::http::StatusCode;
@@ -19,7 +19,7 @@ const WATCH_EVERY: Duration = Duration::from_millis(250);
 pub(crate) struct Desk {
     pub(crate) config: Config,
     pub(crate) uploads: Uploads,
-    station: Station,
+    station: Arc<Station>,
     /// The station is commanded only under this lock, so that a late request never reaches the next person.
     claims: Mutex<Vec<Claim>>,
     /// Held while cameras open, which takes too long for the other lock.
@@ -64,7 +64,7 @@ fn unknown() -> Failure {
 }
 
 impl Desk {
-    pub(crate) fn new(station: Station, config: Config) -> Self {
+    pub(crate) fn new(station: Arc<Station>, config: Config) -> Self {
         station.abandon_after(Some(ABANDON_AFTER.max(config.client_timeout)));
         Self { config, uploads: Uploads::new(), station, claims: Mutex::default(), beginning: Mutex::default() }
     }
@@ -81,7 +81,7 @@ impl Desk {
         let language = application.language.unwrap_or(self.config.language);
         let _alone = lock(&self.beginning);
         let before = self.station.snapshot();
-        if !matches!(before.phase, Phase::Idle | Phase::Done) {
+        if !matches!(before.phase, Phase::Idle | Phase::Done) || (self.config.cameras_taken)() {
             return Err(Failure::refused(Refusal::Busy, language));
         }
         let sources = self.open_sources(application.practice, &before.profile)?;

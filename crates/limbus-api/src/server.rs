@@ -44,6 +44,8 @@ pub struct Config {
     pub kiosk: bool,
     /// Its status is part of `/v1/status`.
     pub courier: Option<Courier>,
+    /// Tells whether another driver has the cameras. No enrollment begins meanwhile.
+    pub cameras_taken: Arc<dyn Fn() -> bool + Send + Sync>,
 }
 
 impl Config {
@@ -56,6 +58,7 @@ impl Config {
             allowed_origins: Vec::new(),
             kiosk: false,
             courier: None,
+            cameras_taken: Arc::new(|| false),
         }
     }
 }
@@ -82,8 +85,8 @@ impl Server {
     }
 
     /// Serves until SIGINT or SIGTERM, then lets a save under way end.
-    pub fn run(self, station: Station, config: Config) -> Result<(), ServeError> {
-        let desk = Arc::new(Desk::new(station, config));
+    pub fn run(self, station: impl Into<Arc<Station>>, config: Config) -> Result<(), ServeError> {
+        let desk = Arc::new(Desk::new(station.into(), config));
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
             let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
             // Events are small, and must not wait for more to send.

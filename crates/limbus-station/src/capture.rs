@@ -50,8 +50,7 @@ impl Capture {
                 None,
             ),
             Some(judgment) => {
-                let portrait = limbus_face::portrait(&judged.frame, judgment);
-                let (coded, picture) = CodedFace::encode(&judged.frame, portrait, &profile.records.face)?;
+                let (coded, picture) = CodedFace::encode(&judged.frame, judgment, &profile.records)?;
                 let recheck =
                     coded.portrait.as_ref().map(|portrait| portrait.recheck(&picture, coded.image.data.len()));
                 (picture, recheck.unwrap_or_else(|| judged.assessment.clone()), Some(coded))

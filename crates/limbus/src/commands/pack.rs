@@ -72,7 +72,7 @@ struct Output {
     /// The record to write
     #[arg(long, short, value_name = "FILE")]
     out: PathBuf,
-    /// face-2011, face-2005, face-39794, dg2; iris-2005, iris-2011, dg4 [default: the profile's]
+    /// face-2011, face-2005, face-39794, dg2; iris-2005, iris-2011, iris-39794, dg4 [default: the profile's]
     #[arg(long)]
     format: Option<Format>,
     /// raw, jpeg, jpeg-ls, jp2, jp2-lossless or png, as far as the format allows [default: the profile's]
@@ -130,6 +130,7 @@ fn pack_iris(args: &IrisArgs) -> anyhow::Result<Outcome> {
     } else {
         iris.format = args.output.format.unwrap_or(iris.format);
         iris.codec = args.output.codec.unwrap_or(iris.codec);
+        args.output.codec.iter().try_for_each(|&codec| iris.edition().check_codec(codec))?;
         iris.image = args.image_type.unwrap_or(iris.image);
     }
     profile.check()?;

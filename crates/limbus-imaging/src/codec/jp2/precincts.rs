@@ -103,7 +103,8 @@ fn of_resolution(
     });
     let (halvings, level) = (component.levels - resolution, component.levels + 1 - resolution.max(1));
     let [columns, rows] = [0, 1].map(|axis| cells(&halved(&samples[axis], halvings, false), exponents[axis]));
-    allowance.spend((columns.end - columns.start).checked_mul(rows.end - rows.start)?)?;
+    // Rows cost time even where there is no column.
+    allowance.spend((columns.end - columns.start).max(1).checked_mul(rows.end - rows.start)?)?;
     let high_passes: &[[bool; 2]] =
         if resolution == 0 { &[[false; 2]] } else { &[[true, false], [false, true], [true, true]] };
 

@@ -1,8 +1,11 @@
+mod mosip;
+
 use std::env;
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
@@ -27,7 +30,7 @@ pub(crate) struct Args {
     /// The file that holds the token; it is made if it is missing
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
-    /// Let web pages from this origin call the API, as in http://localhost:3000
+    /// Let web pages from this origin call the API and the MOSIP device, as in http://localhost:3000
     #[arg(long, value_name = "ORIGIN")]
     allow_origin: Vec<WebOrigin>,
     /// Erase an enrollment once its client has been silent for this long
@@ -43,6 +46,8 @@ pub(crate) struct Args {
     profile: ProfileOption,
     #[command(flatten)]
     sources: SourceOptions,
+    #[command(flatten)]
+    mosip: mosip::Args,
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -66,8 +71,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     config.courier = settings.send_to.as_ref().map(|destination| {
         Courier::start(store.dir(), Access::from_env().and_then(|access| Bucket::new(destination, &access)), || {})
     });
-    let station = Station::new(profile, sources, Some(store));
+    let station = Arc::new(Station::new(profile, sources, Some(store)));
     station.hide_references(settings.hide_references);
+    let device = args.mosip.start(&station, &mut config)?;
 
     if args.kiosk {
         show::tell(format_args!(
@@ -77,6 +83,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     }
     // A supervisor that has closed standard output still wants the server.
     _ = writeln!(io::stdout(), "Listening on http://{}", server.address());
+    if let Some(device) = &device {
+        _ = writeln!(io::stdout(), "MOSIP device on http://{}", device.address());
+    }
     server.run(station, config)?;
     Ok(Outcome::Accepted)
 }

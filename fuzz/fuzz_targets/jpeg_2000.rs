@@ -1,0 +1,3 @@
+#![cfg_attr(feature = "libfuzzer", no_main)]
+
+limbus_fuzz::target!(|input| limbus_fuzz::jpeg_2000(input));
