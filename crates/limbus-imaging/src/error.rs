@@ -1,9 +1,11 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-/// The largest picture that is decoded.
-pub const MAX_PIXELS: u64 = 100_000_000;
-/// The largest picture file that is read: room for [`MAX_PIXELS`] of uncompressed 16-bit RGBA.
+use crate::names::legible_path;
+
+/// The largest picture that is decoded. Phones make up to 200 megapixels.
+pub const MAX_PIXELS: u64 = 250_000_000;
+/// The largest picture file that is read: room for [`MAX_PIXELS`] of uncompressed RGBA.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 #[derive(Debug, thiserror::Error)]
@@ -11,7 +13,7 @@ pub const MAX_FILE_BYTES: u64 = 1 << 30;
 pub enum ImageError {
     #[error("the file is empty")]
     Empty,
-    #[error("not a picture in a known format (JPEG, PNG, BMP, TIFF, WebP, PGM, JPEG 2000 or JPEG-LS)")]
+    #[error("not a picture in a known format (JPEG, HEIC, AVIF, PNG, PDF, BMP, TIFF, WebP, PGM, JPEG 2000 or JPEG-LS)")]
     UnknownFormat,
     #[error("{0} pictures cannot be read; save it as JPEG or PNG")]
     UnsupportedFormat(&'static str),
@@ -29,11 +31,20 @@ pub enum ImageError {
     OverBudget { format: &'static str, budget: usize, needed: usize },
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// A sound file of a kind that is not read. The cause says what to do.
+    #[error("this {format} file cannot be read: {cause}")]
+    Unsupported { format: &'static str, cause: String },
+    #[error("reading {format} needs a system library that is missing; on Debian, install the package {package}")]
+    MissingLibrary { format: &'static str, package: &'static str },
 }
 
 impl ImageError {
     pub(crate) fn damaged(format: &'static str, cause: impl Display) -> Self {
         Self::Damaged { format, cause: cause.to_string().trim().to_owned() }
+    }
+
+    pub(crate) fn unsupported(format: &'static str, cause: impl Display) -> Self {
+        Self::Unsupported { format, cause: cause.to_string() }
     }
 
     pub(crate) fn unencodable(format: &'static str, cause: impl Display) -> Self {
@@ -52,7 +63,7 @@ pub(crate) fn check_size(format: &'static str, width: u32, height: u32) -> Resul
 
 /// A picture file that could not be read.
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}", path.display())]
+#[error("{}: {cause}", legible_path(path))]
 #[non_exhaustive]
 pub struct ReadError {
     pub path: PathBuf,

@@ -54,7 +54,11 @@ impl Source for FileSource {
         let Some(file) = self.files.get(self.next) else { return Delivery::End };
         self.next += 1;
         match read_picture(file) {
-            Ok(frame) => Delivery::Frame(frame.with_origin(self.origin())),
+            Ok(frame) => {
+                // A folder of frames stands for a person before a camera.
+                let file_bytes = frame.origin.file_bytes.filter(|_| self.pace == Pace::Still);
+                Delivery::Frame(frame.with_origin(Arc::new(Origin { file_bytes, ..Origin::clone(&self.origin) })))
+            }
             Err(error) => Delivery::Trouble(Trouble::new(TroubleKind::Unreadable, error.to_string())),
         }
     }

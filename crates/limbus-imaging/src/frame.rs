@@ -8,6 +8,8 @@ use std::time::Instant;
 use image::{DynamicImage, GrayImage, RgbImage};
 use serde::{Deserialize, Serialize};
 
+use crate::geometry::Point;
+
 /// One upright, unmirrored picture. Color is sRGB.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -33,6 +35,12 @@ impl Frame {
             origin: Arc::default(),
             received: Instant::now(),
         }
+    }
+
+    /// Other pixels of the same picture, with all that is known about it.
+    #[must_use]
+    pub fn with_image(&self, image: impl Into<DynamicImage>) -> Self {
+        Self { image: image.into(), origin: Arc::clone(&self.origin), ..*self }
     }
 
     #[must_use]
@@ -105,6 +113,30 @@ pub struct Origin {
     /// The frame shows both eyes at once.
     pub both_eyes: bool,
     pub optics: Optics,
+    /// The length of the file, for a picture that came as one. Nobody can mend such a picture by moving.
+    #[serde(skip)]
+    pub file_bytes: Option<usize>,
+    /// Set when the frame is a paper print that was cut out of a scanned page.
+    #[serde(skip)]
+    pub print: Option<ScannedPrint>,
+}
+
+/// Where a print lay on a scanned page.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScannedPrint {
+    /// In the page's pixels, clockwise from the one nearest to the top left.
+    pub corners: [Point; 4],
+    /// The page's width and height.
+    pub page: (u32, u32),
+    /// How many prints of faces the page holds, this one included.
+    pub count: usize,
+}
+
+impl ScannedPrint {
+    pub const fn new(corners: [Point; 4], page: (u32, u32), count: usize) -> Self {
+        Self { corners, page, count }
+    }
 }
 
 impl Origin {

@@ -70,6 +70,64 @@ fn a_wide_gamut_photo_becomes_srgb() {
 }
 
 #[test]
+fn adobe_rgb_that_only_exif_names_becomes_srgb() {
+    let exif = |color_space: &[u8]| {
+        let first = b"MM\0*\0\0\0\x08\0\x01\x87\x69\0\x04\0\0\0\x01\0\0\0\x1A\0\0\0\0";
+        let space = b"\0\x02\xA0\x01\0\x03\0\0\0\x01";
+        let pointer = b"\0\0\xA0\x05\0\x04\0\0\0\x01\0\0\0\x38\0\0\0\0";
+        let index = b"\0\x01\0\x01\0\x02\0\0\0\x04R03\0\0\0\0\0";
+        let exif = [&first[..], space, color_space, pointer, index].concat();
+        jpeg(&halves(), ColorType::Rgb, |encoder| encoder.add_exif_metadata(&exif).unwrap())
+    };
+    assert_color(&exif(b"\xFF\xFF"), (4, 4), [231, 57, 57]);
+    assert_color(&exif(b"\0\x01"), (4, 4), [200, 60, 60]);
+}
+
+#[test]
+fn a_cmyk_photo_is_converted_by_its_profile() {
+    let press = std::fs::read("/usr/share/color/icc/ghostscript/default_cmyk.icc").expect("from libgs-common");
+    let inks = [150, 40, 110, 0].repeat(32 * 16);
+    for layout in [ColorType::Cmyk, ColorType::CmykAsYcck] {
+        // What Little CMS makes of these inks. Without the profile they would be 105, 215, 145.
+        assert_color(&jpeg(&inks, layout, |encoder| encoder.add_icc_profile(&press).unwrap()), (4, 4), [111, 173, 157]);
+    }
+}
+
+#[test]
+fn heic_and_avif_are_read_whole_or_not_at_all() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = folder.path().join("source.png");
+    image::imageops::resize(&halves(), 128, 64, image::imageops::Nearest).save(&source).unwrap();
+    for (name, flags) in [("photo.heic", &[][..]), ("photo.avif", &["--avif"][..])] {
+        let file = folder.path().join(name);
+        let mut encoder = std::process::Command::new("heif-enc");
+        let encoded = encoder.args(flags).args(["-q", "90", "-o"]).args([&file, &source]).output();
+        assert!(encoded.expect("heif-enc, from libheif-examples").status.success());
+        let (frame, bytes) = (read_picture(&file).unwrap(), std::fs::read(&file).unwrap());
+        assert_eq!((frame.width(), frame.height(), frame.lossy), (128, 64, true));
+        assert_color(&frame, (20, 30), [200, 60, 60]);
+        assert!((0..bytes.len()).step_by(7).all(|length| decode_picture(&bytes[..length]).is_err()), "{name}");
+    }
+}
+
+#[test]
+fn photos_count_as_pictures_even_if_they_are_not_read_and_videos_do_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases: [(&str, &[u8], bool); 6] = [
+        ("a.HIF", b"", true),
+        ("b.nef", b"?", true),
+        ("c.pdf", b"?", true),
+        ("no ending", b"\xFF\x0A", true),
+        ("d.mov", b"\0\0\0\x14ftypqt  \0\0\0\0qt  ", false),
+        ("e.xmp", b"<?xml", false),
+    ];
+    for (name, bytes, expected) in cases {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        assert_eq!(is_picture(&folder.path().join(name)), expected, "{name}");
+    }
+}
+
+#[test]
 fn transparent_pixels_show_white() {
     let frame = decode_picture(&saved(RgbaImage::from_pixel(2, 2, Rgba([9, 9, 9, 0])), ImageFormat::Png)).unwrap();
     assert_eq!(frame.image.as_bytes(), [255; 12]);
@@ -78,12 +136,15 @@ fn transparent_pixels_show_white() {
 #[test]
 fn errors_name_the_file_and_the_cause() {
     let folder = tempfile::tempdir().unwrap();
-    let cases: [(&[u8], &str); 5] = [
+    let cases: [(&[u8], &str); 8] = [
+        (b"\xFF\x0A\0\0", "JPEG XL"),
+        (b"\0\0\0\x18ftypcrx ", "camera raw"),
+        (b"\xFF\xD8\xFF\xC9\0\x0B\x08\0\x08\0\x08\x01\x01\x11\0\xFF\xDA\0\x02\xFF\xD9", "arithmetic coding"),
         (b"", "empty"),
         (b"not a picture", "known format"),
         (b"\0\0\0\x18ftypheic", "HEIC"),
         (b"\xFF\xD8\xFF\xE0\0\x10JFIF", "truncated"),
-        (b"P5 20000 20000 255 ", "100 megapixels"),
+        (b"P5 20000 20000 255 ", "250 megapixels"),
     ];
     for (bytes, cause) in cases {
         std::fs::write(folder.path().join("photo.jpg"), bytes).unwrap();
