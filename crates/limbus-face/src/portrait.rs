@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use image::{DynamicImage, GrayImage, RgbImage};
-use limbus_imaging::{Frame, Point};
+use limbus_imaging::{Frame, Origin, Point};
 use limbus_quality::{Assessment, Status};
 use rayon::prelude::*;
 
-use crate::checks::{assess, rendition_checks, stored_checks};
+use crate::checks::{assess, rendition_checks, reword_for_files, stored_checks};
 use crate::color::luma;
 use crate::measure::Rendition;
 use crate::mesh::{Mesh, RECORDED};
@@ -55,6 +55,7 @@ pub struct Portrait {
     mesh: Mesh,
     assessment: Assessment,
     rules: Arc<FaceRules>,
+    origin: Arc<Origin>,
 }
 
 /// Leaves the pixels and the landmarks out, so that no log can hold them.
@@ -83,6 +84,7 @@ impl Portrait {
                 }
             }
         }
+        reword_for_files(&self.origin, &mut checks);
         checks.extend(stored_checks(fidelity, stored_bytes, &self.rules.limits));
         assess(checks)
     }
@@ -111,12 +113,13 @@ pub fn portrait(frame: &Frame, judgment: &Judgment) -> Option<Portrait> {
     let landmarks = landmarks.filter(|(_, at)| (0.0..=last.x).contains(&at.x) && (0.0..=last.y).contains(&at.y));
     let (right, bottom) = (f64::from(frame.width() - 1), f64::from(frame.height() - 1));
     let frame_corners = [(0.0, 0.0), (right, 0.0), (0.0, bottom), (right, bottom)];
+    let print = frame.origin.print;
     Some(Portrait {
         image: cut(&Canvas::new(&frame.image), &crop),
         landmarks: landmarks.map(|(code, at)| Landmark { code, at }).collect(),
         processing: Processing {
-            rotated: crop.turn() != 0.0,
-            cropped: frame_corners.into_iter().any(|(x, y)| !crop.contains(Point::new(x, y))),
+            rotated: crop.turn() != 0.0 || print.is_some_and(|print| print.corners[0].y != print.corners[1].y),
+            cropped: print.is_some() || frame_corners.into_iter().any(|(x, y)| !crop.contains(Point::new(x, y))),
             downsampled: crop.scale() > 1.0 + 1e-9,
         },
         head_width: head.head_width / crop.scale(),
@@ -125,10 +128,11 @@ pub fn portrait(frame: &Frame, judgment: &Judgment) -> Option<Portrait> {
         mesh,
         assessment: judgment.assessment.clone(),
         rules: judgment.rules.clone(),
+        origin: frame.origin.clone(),
     })
 }
 
-fn cut(canvas: &Canvas, crop: &Crop) -> DynamicImage {
+pub(crate) fn cut(canvas: &Canvas, crop: &Crop) -> DynamicImage {
     let (row_length, scale) = (crop.width as usize * canvas.channels, crop.scale().max(1.0));
     let mut samples = vec![0; row_length * crop.height as usize];
     samples.par_chunks_mut(row_length).enumerate().for_each(|(y, row)| {

@@ -1,7 +1,8 @@
 //! The positioning frame of C.2.2.3.
 
-use limbus_imaging::{Point, Rect};
+use limbus_imaging::{Origin, Point, Rect};
 
+use crate::JudgeOptions;
 use crate::crop::{EYE_LEVEL, LOOSENESS, inside, token_geometry};
 use crate::rules::{CropKind, FaceRules, TOKEN_STEP, span};
 
@@ -25,6 +26,7 @@ pub struct PositioningFrame {
 }
 
 pub fn positioning_frame(width: u32, height: u32, rules: &FaceRules) -> PositioningFrame {
+    let (rules, _) = rules.for_picture(&Origin::default(), &JudgeOptions::default());
     let (width, height) = (f64::from(width), f64::from(height));
     let (aspect, head_share, level) = match rules.crop.kind {
         CropKind::Token => {

@@ -2,8 +2,8 @@
 
 use limbus_quality::{Advice, Arrow, Check, Limit, Status};
 
-use super::{Case, Framed, rule, soften};
-use crate::crop::token_geometry;
+use super::{Case, Framed, issuer, rule, soften};
+use crate::crop::{BOTTOM, Crop, Layout, TOP, token_geometry};
 use crate::rules::{CropKind, TOKEN_STEP};
 
 const CLOSER: Advice = Advice::toward("face-move-closer", Arrow::Closer);
@@ -20,15 +20,25 @@ const CROP_WIDER: Advice = Advice::new("face-crop-wider");
 const RIVAL_SIZE: f64 = 0.45;
 /// How far a token's eyes may lie from table 37, in percent of their distance: the error of finding them.
 const TOKEN_EYES: Limit = Limit::at_most(4.0).with_tolerance(2.0);
+/// The crown is an estimate. Where the edge hides the top of the head, it may lie this share of the head higher.
+const HIDDEN_CROWN: f64 = 0.03;
+/// An ear stands out by up to this share of the head's width.
+const EAR: f64 = 0.1;
 
 /// 7.2.4: no other face in the portrait. Someone far behind and outside the crop only warns.
 pub(super) fn single_face(case: &Case) -> Check {
-    let count = case.others.len() + usize::from(case.face.is_some());
+    let other_prints = case.origin.print.map_or(0, |print| print.count.saturating_sub(1));
+    let count = case.others.len() + usize::from(case.face.is_some()) + other_prints;
     let check = rule!("single_face", "7.2.4", "faces").judge(count as f64, &Limit::between(1.0, 1.0));
+    if other_prints > 0 {
+        return check.remedy(Advice::new("file-several-prints"));
+    }
     let check = check.advise(Advice::new("face-none"), Advice::new("face-one-person"));
     let Some(face) = &case.face else { return check };
+    let is_uncropped = case.rules.file_rules().is_some_and(|file| file.uncropped);
     let intrudes = case.others.iter().any(|other| {
-        other.corners().into_iter().any(|corner| face.crop.contains(corner))
+        is_uncropped
+            || other.corners().into_iter().any(|corner| face.crop.contains(corner))
             || other.size >= RIVAL_SIZE * face.head.head_width
     });
     if intrudes { check } else { soften(check) }
@@ -42,9 +52,8 @@ pub(super) fn placement(case: &Case) -> Vec<Check> {
     let pixels = case.value(|face| face.head.head_width / face.crop.scale());
     let least_width = f64::from(case.rules.crop.min_width);
     let width = case.value(|face| f64::from(face.crop.width));
-    let head_room = rule!("head_in_frame", "8.3.1", "share")
-        .judge(case.value(|face| head_room(case, face).0), &Limit::at_least(0.0))
-        .remedy(case.face.as_ref().map_or(smaller, |face| pick(head_room(case, face).1, CROP_WIDER)));
+    let head_room = head_in_frame(case);
+    let (higher, lower) = (pick(DOWN, Advice::new("face-crop-higher")), pick(UP, Advice::new("face-crop-lower")));
 
     let mut checks =
         vec![
@@ -55,7 +64,7 @@ pub(super) fn placement(case: &Case) -> Vec<Check> {
                 .judge(case.value(|face| face.layout.head_width), &limits.head_width)
                 .advise(larger, smaller),
             rule!("head_height", "8.3.5", "share")
-                .judge(case.value(|face| face.layout.head_height), &limits.head_height)
+                .judge(case.value(|face| as_ruled(case, face).head_height), &limits.head_height)
                 .advise(larger, smaller),
             // The frame is not mirrored: someone at its left edge stands too far to their own right.
             rule!("center_x", "8.3.2", "share")
@@ -63,7 +72,7 @@ pub(super) fn placement(case: &Case) -> Vec<Check> {
                 .advise(pick(LEFT, Advice::new("face-crop-left")), pick(RIGHT, Advice::new("face-crop-right"))),
             rule!("center_y", "8.3.3", "share")
                 .judge(case.value(|face| face.layout.center.y), &limits.center_y)
-                .advise(pick(DOWN, Advice::new("face-crop-higher")), pick(UP, Advice::new("face-crop-lower"))),
+                .advise(higher, lower),
             head_room,
             rule!("resolution", "8.4.1", "px")
                 .judge(pixels, &limits.resolution)
@@ -78,6 +87,15 @@ pub(super) fn placement(case: &Case) -> Vec<Check> {
                 .judge(case.frontal(|face| face.subject.perspective), &limits.perspective)
                 .remedy(BACK),
         ];
+    let stated = case.rules.crop.issued.head;
+    let margins = [
+        ("top_margin", stated.top_margin, TOP, higher, lower),
+        ("bottom_margin", stated.bottom_margin, BOTTOM, lower, higher),
+    ];
+    checks.extend(margins.into_iter().filter_map(|(id, limit, side, too_narrow, too_wide)| {
+        let room = case.value(|face| as_ruled(case, face).room[side]);
+        Some(issuer::rule(id, "share").judge(room, &limit?).advise(too_narrow, too_wide))
+    }));
     if case.rules.crop.kind == CropKind::Token {
         let check = rule!("token_geometry", "9.2.3", "%").judge(case.value(token_error), &TOKEN_EYES);
         checks.push(check.remedy(pick(CLOSER, Advice::new("face-crop-token"))));
@@ -90,15 +108,35 @@ fn aspect(face: &Framed) -> f64 {
     (100.0 * f64::from(face.crop.height) / f64::from(face.crop.width)).round() / 100.0
 }
 
-/// The least room around the head, and the way to gain some. A token is padded, so there the frame's edge counts.
-fn head_room(case: &Case, face: &Framed) -> (f64, Advice) {
-    let room = match case.rules.crop.kind {
-        CropKind::FullFrontal => face.layout.room,
-        CropKind::Token => crate::crop::Layout::of(&face.head, &crate::Crop::whole(case.frame_size)).room,
-    };
-    let least = room.into_iter().zip([LEFT, RIGHT, DOWN, UP]).min_by(|a, b| a.0.total_cmp(&b.0));
-    let (least, way) = least.expect("a picture has four sides");
-    (least, if room[0] + room[1] < 0.0 || room[2] + room[3] < 0.0 { BACK } else { way })
+/// The layout with the head's top where the limits put it.
+fn as_ruled(case: &Case, face: &Framed) -> Layout {
+    let counts_hair = case.rules.crop.issued.head.hair;
+    if counts_hair { face.layout.with_hair(face.silhouette.hair_height, &face.crop) } else { face.layout }
+}
+
+/// The least room around the head. A token is padded, so there the frame's edge counts. Hair or an ear that runs off
+/// the frame warns, since what the edge hides was not measured.
+fn head_in_frame(case: &Case) -> Check {
+    let (rule, limit) = (rule!("head_in_frame", "8.3.1", "share"), Limit::at_least(0.0));
+    let Some(face) = &case.face else { return rule.judge(None, &limit) };
+    let in_frame = Layout::of(&face.head, &Crop::whole(case.frame_size));
+    let [left, right, top] = face.silhouette.cut;
+    let ear = EAR * in_frame.head_width;
+    let cut = [left && in_frame.room[0] < ear, right && in_frame.room[1] < ear, top, false];
+    let mut room = if case.rules.crop.kind == CropKind::Token { in_frame.room } else { as_ruled(case, face).room };
+    if top {
+        room[TOP] = room[TOP].min(in_frame.room[TOP] - HIDDEN_CROWN * in_frame.head_height);
+    }
+    let tightest = (0..4).min_by(|&a, &b| room[a].total_cmp(&room[b])).expect("a picture has four sides");
+    let (mut check, mut side) = (rule.judge(room[tightest], &limit), tightest);
+    if let (Status::Pass, Some(cut_side)) = (check.status, cut.iter().position(|&cut| cut)) {
+        (check.status, side) = (Status::Warn, cut_side);
+    }
+    check.remedy(match [LEFT, RIGHT, DOWN, UP][side] {
+        _ if case.options.as_is => CROP_WIDER,
+        _ if room[0] + room[1] < 0.0 || room[TOP] + room[BOTTOM] < 0.0 => BACK,
+        way => way,
+    })
 }
 
 /// Coming closer helps only while the crop still fits the frame and the camera is not too near.

@@ -1,6 +1,9 @@
+use limbus_quality::Limit;
+
+use super::solver::LEAST_TURN_DEGREES;
 use super::*;
 use crate::judgment::Pose;
-use crate::rules::FaceRules;
+use crate::rules::{CropKind, FaceRules};
 
 /// A head this wide and `shape` times as high, with its eyes' midpoint at `center`.
 fn head(center: Point, width: f64, shape: f64, roll: f64) -> Geometry {
@@ -17,6 +20,10 @@ fn head(center: Point, width: f64, shape: f64, roll: f64) -> Geometry {
 
 fn solve(head: &Geometry, hair_height: f64, frame: (u32, u32), rules: &FaceRules) -> Crop {
     Solver { head, hair_height, frame, shape: &rules.crop, limits: &rules.limits }.solve()
+}
+
+fn miss(head: &Geometry, crop: &Crop, rules: &FaceRules) -> f64 {
+    Solver { head, hair_height: 0.0, frame: (0, 0), shape: &rules.crop, limits: &rules.limits }.miss(crop)
 }
 
 fn passport() -> FaceRules {
@@ -39,7 +46,7 @@ fn every_shape_of_head_gets_a_crop_that_meets_all_limits() {
             for (shape, roll) in [(1.3, 0.0), (1.5, 0.4), (1.65, -7.0), (1.9, 4.0)] {
                 let head = head(Point::new(2000.3, 1700.8), width, shape, roll);
                 let crop = solve(&head, width, (4000, 4000), &rules);
-                assert_eq!(Layout::of(&head, &crop).miss(&rules.limits), 0.0, "{width} {shape} {roll}");
+                assert_eq!(miss(&head, &crop, &rules), 0.0, "{width} {shape} {roll}");
                 assert!(crop.scale() >= 1.0 - 1e-12 && crop.width <= rules.crop.max_width);
                 assert!((crop.turn() - roll).abs() < LEAST_TURN_DEGREES);
             }
@@ -66,7 +73,7 @@ fn a_crop_is_found_wherever_one_exists_and_never_leaves_the_frame() {
                 placement: Placement { origin: Point::new(f64::from(x), f64::from(y)), across: Point::new(1.0, 0.0) },
             })
         });
-        let meets = |crop: &Crop| Layout::of(&head, crop).miss(&rules.limits) == 0.0;
+        let meets = |crop: &Crop| miss(&head, crop, &rules) == 0.0;
         if rectangles.any(|other| meets(&other)) {
             assert!(meets(&crop), "eyes at {x}, {y}");
             solved += 1;
@@ -76,11 +83,15 @@ fn a_crop_is_found_wherever_one_exists_and_never_leaves_the_frame() {
 }
 
 #[test]
-fn tall_hair_moves_the_crop_and_does_not_shrink_the_face() {
+fn tall_hair_gets_room_as_far_as_the_limits_allow() {
     let (rules, head) = (FaceRules::default(), head(Point::new(1000.0, 1000.0), 400.0, 1.6, 0.0));
-    let [short, tall] = [320.0, 700.0].map(|hair| Layout::of(&head, &solve(&head, hair, (2000, 2000), &rules)));
-    assert_eq!(short.head_height, tall.head_height);
-    assert!(tall.center.y > short.center.y && tall.center.y <= 0.5);
+    let [short, tall, towering] = [320.0, 500.0, 900.0].map(|hair| {
+        let crop = solve(&head, hair, (2000, 2000), &rules);
+        assert_eq!(miss(&head, &crop, &rules), 0.0);
+        (crop.height, crop.to_portrait(head.center()).y - hair)
+    });
+    assert!(short.1 > 0.0 && tall.1 > 0.0 && towering.1 < 0.0, "{short:?} {tall:?} {towering:?}");
+    assert!(short.0 < tall.0 && tall.0 <= towering.0);
 }
 
 #[test]

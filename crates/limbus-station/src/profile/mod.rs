@@ -11,6 +11,7 @@ use std::time::Duration;
 use limbus_face::FaceRules;
 use limbus_files::{FileError, TomlFile, nearest};
 use limbus_iris::IrisRules;
+use limbus_text::Language;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::records::eye_file;
@@ -23,8 +24,14 @@ const MAX_LAYERS: usize = 8;
 macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../config/", $name, ".toml")))),*] };
 }
-const BUILT_IN: &[(&str, &str)] =
+const STANDARDS: &[(&str, &str)] =
     built_in!("iso", "travel-document", "token", "annex-a-strict", "epassport", "epassport-39794", "mosip");
+const DOCUMENTS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/documents.rs"));
+
+/// Each name with its text.
+fn built_in() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    STANDARDS.iter().chain(DOCUMENTS)
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -100,6 +107,11 @@ impl Profile {
         names(Some(&Self::folder()))
     }
 
+    /// What to call it for a person who chooses a document.
+    pub fn title(&self, language: Language) -> &str {
+        self.face.document.as_ref().map_or(&self.description, |document| document.title(language.code()))
+    }
+
     /// Every setting, as a file that loads to the same profile.
     pub fn to_toml(&self) -> Result<String, Error> {
         toml::to_string(self).map_err(|error| Error::Profile(error.to_string()))
@@ -168,7 +180,7 @@ fn blame(file: &TomlFile, keys: &[&str], cause: &str) -> FileError {
 }
 
 fn names(user_folder: Option<&Path>) -> Vec<String> {
-    let mut names: Vec<String> = BUILT_IN.iter().map(|(name, _)| (*name).to_owned()).collect();
+    let mut names: Vec<String> = built_in().map(|(name, _)| (*name).to_owned()).collect();
     for file in user_folder.and_then(|folder| limbus_imaging::files_in(folder).ok()).unwrap_or_default() {
         let name = Place::File(file.clone()).name();
         if file.extension().is_some_and(|extension| extension == "toml") && !names.contains(&name) {
@@ -186,10 +198,7 @@ enum Place {
 
 impl Place {
     fn built_in(name: &str) -> Option<Self> {
-        BUILT_IN
-            .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-            .map(|&(name, text)| Self::BuiltIn(name, text))
+        built_in().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(name, text)| Self::BuiltIn(name, text))
     }
 
     fn find(text: &str, relative_to: &Path, user_folder: Option<&Path>) -> Result<Self, String> {
@@ -219,13 +228,15 @@ impl Place {
         }
     }
 
-    /// A file that names no base lies over the built-in profile of its own name, or else over `iso`.
+    /// A file that names no base lies over the standard's profile of its own name, or else over `iso`. A document's
+    /// profile is no such base, or each new one would change what a user's file of that name means.
     fn base(&self, file: &TomlFile, user_folder: Option<&Path>) -> Result<Option<Self>, FileError> {
         #[derive(Deserialize)]
         struct Extending {
             extends: Option<String>,
         }
-        let namesake = || Self::built_in(&self.name()).or_else(|| Self::built_in(Profile::DEFAULT));
+        let own = STANDARDS.iter().map(|(name, _)| *name).find(|name| name.eq_ignore_ascii_case(&self.name()));
+        let namesake = || Self::built_in(own.unwrap_or(Profile::DEFAULT));
         match (self, file.parse::<Extending>()?.extends) {
             (Self::BuiltIn(..), base) => Ok(base.as_deref().and_then(Self::built_in)),
             (Self::File(_), None) => Ok(namesake()),

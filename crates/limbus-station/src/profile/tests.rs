@@ -12,7 +12,7 @@ fn load(files: &[(&str, &str)], name: &str) -> Result<Profile, String> {
 
 #[test]
 fn every_built_in_profile_loads_and_prints_as_itself() {
-    for (name, _) in BUILT_IN {
+    for (name, _) in built_in() {
         let printed = load(&[], name).unwrap().to_toml().unwrap();
         assert_eq!(load(&[("copy.toml", &printed)], "copy").unwrap().to_toml().unwrap(), printed, "{name}");
     }
@@ -56,4 +56,20 @@ fn faults_are_refused_with_their_line() {
         let message = load(&[("mine.toml", text)], "mine").unwrap_err();
         assert!(message.contains("mine.toml, line 2") && message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn every_document_names_its_source_and_has_a_title_in_every_language() {
+    for (name, _) in DOCUMENTS {
+        let profile = load(&[], name).unwrap();
+        let document = profile.face.document.as_ref().unwrap();
+        assert!(!document.source.is_empty() && document.date.starts_with("20"), "{name}");
+        assert_ne!(profile.title(Language::English), profile.title(Language::Russian));
+    }
+}
+
+#[test]
+fn a_users_profile_keeps_its_meaning_when_a_document_takes_its_name() {
+    let document = |text| load(&[("us-visa.toml", text)], "us-visa").unwrap().face.document;
+    assert!(document("steps = ['face']").is_none() && document("extends = 'us-visa'").is_some());
 }
