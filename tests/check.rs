@@ -106,6 +106,22 @@ fn a_file_name_cannot_forge_a_line() {
 }
 
 #[test]
+fn every_photo_in_a_folder_gets_a_row_under_a_name_of_its_own() {
+    use std::os::unix::ffi::OsStrExt;
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("in")).unwrap();
+    for name in [&b"a.HIF"[..], b"b.NEF", b"notes.txt", b"\xC8\xE2.jxl", b"\xCF\xE5.jxl"] {
+        fs::write(sandbox.path("in").join(std::ffi::OsStr::from_bytes(name)), "?").unwrap();
+    }
+    let results = sandbox.line("check face in --json --csv rows.csv").exits(2).json_lines();
+    let names = ["in/a.HIF", "in/b.NEF", r"in/\xC8\xE2.jxl", r"in/\xCF\xE5.jxl"];
+    assert_eq!(results.iter().map(|result| &result["file"]).collect::<Vec<_>>(), names);
+    assert!(results[1]["error"].as_str().unwrap().contains("camera raw"));
+    let rows = fs::read_to_string(sandbox.path("rows.csv")).unwrap();
+    assert!(names.iter().all(|name| rows.contains(name)), "{rows}");
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn real_irises_are_accepted() {
     let eyes = ["mosip_sample_vga.png", "nist_vga.png"].map(|name| shared(&format!("iris/{name}")));

@@ -41,9 +41,15 @@ fn head_height_mm(sandbox: &Sandbox) -> f64 {
 #[test]
 fn a_png_sheet_has_the_print_and_the_head_at_true_size() {
     let sandbox = with_photo(|_| {});
-    for (size, pixels, head) in [("35x45", [413, 531], 31.5..36.0), ("2x2", [600, 600], 25.4..34.9)] {
-        sandbox.line(&format!("print photo.bmp --size {size} --copies 1 -o {size}.png")).exits(0);
-        assert_eq!(cut_out(&sandbox, &format!("{size}.png")), pixels);
+    for (size, pixels, head) in [
+        ("--size 35x45", [413, 531], 31.5..36.0),
+        ("--size 2x2", [600, 600], 25.4..34.9),
+        ("--size 3x4cm", [354, 472], 24.0..36.0),
+        ("--profile china-visa --force", [390, 567], 28.0..33.0),
+        ("--profile netherlands-passport --dpi 300", [413, 531], 26.0..30.0),
+    ] {
+        sandbox.line(&format!("print photo.bmp {size} --copies 1 -o sheet.png --overwrite")).exits(0);
+        assert_eq!(cut_out(&sandbox, "sheet.png"), pixels);
         let found = head_height_mm(&sandbox);
         assert!(head.contains(&found), "{size}: {found} mm");
     }

@@ -7,6 +7,9 @@ const GAP: f64 = 3.0;
 const MARK_CLEARANCE: f64 = 0.6;
 const OUTER_MARK_LENGTH: f64 = 4.0;
 const MARK_WIDTH: f64 = 0.15;
+/// Photo printers reach the paper's edge, so only the marks need room.
+const PHOTO_PAPER_MARGIN: f64 = MARK_CLEARANCE + OUTER_MARK_LENGTH;
+const OFFICE_PAPER_MARGIN: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
@@ -29,8 +32,7 @@ impl Layout {
 
     /// How many prints fit across (axis 0) or down (axis 1).
     fn capacity(&self, axis: usize) -> usize {
-        // Photo printers reach the paper's edge, and office printers do not.
-        let margin = if self.paper == Paper::In4x6 { 5.0 } else { 12.0 };
+        let margin = if self.paper == Paper::In4x6 { PHOTO_PAPER_MARGIN } else { OFFICE_PAPER_MARGIN };
         ((self.paper.millimeters()[axis] - 2.0 * margin + GAP) / (self.size.millimeters()[axis] + GAP)) as usize
     }
 

@@ -1,7 +1,7 @@
-//! Print sheets: copies of a portrait at true size, with cut marks, as PDF or PNG.
+//! The photos that a person takes away: print sheets at true size, and the digital file that an issuer asks for.
 //!
-//! A print has its own shape and head size, so the portrait is cut for it: judge the frame under
-//! [`PhotoSize::rules`], and pass the resulting portrait to [`Sheet::new`].
+//! Each has its own shape and head size, so it is cut from the [`Original`] and judged anew. A [`Sheet`] lays out copies
+//! of a portrait, with cut marks, as PDF or PNG.
 //!
 //! ```
 //! use limbus_print::{Paper, PhotoSize, Sheet};
@@ -13,7 +13,9 @@
 //! # Ok::<(), limbus_print::PrintError>(())
 //! ```
 
+mod digital;
 mod layout;
+mod original;
 mod pdf;
 mod raster;
 mod sizes;
@@ -22,8 +24,10 @@ mod tests;
 
 use std::fmt;
 
+pub use digital::DigitalPhoto;
 use image::DynamicImage;
 use layout::Layout;
+pub use original::{Made, Original, Print};
 pub use sizes::{Paper, PhotoSize};
 
 /// The least resolution for a print (19794-5:2011 C.3).
@@ -46,6 +50,8 @@ pub enum PrintError {
     Resolution(u32),
     #[error("the sheet could not be encoded: {0}")]
     Encoding(String),
+    #[error("a {size} print does not fit on {paper} paper")]
+    TooLarge { size: PhotoSize, paper: Paper },
 }
 
 /// One page of prints.
@@ -61,7 +67,8 @@ impl<'a> Sheet<'a> {
         if !size.fits(portrait.width(), portrait.height()) {
             return Err(PrintError::WrongShape { width: portrait.width(), height: portrait.height(), size });
         }
-        Ok(Self { portrait, layout: Layout::full(size, paper) })
+        let layout = Layout::full(size, paper);
+        if layout.copies == 0 { Err(PrintError::TooLarge { size, paper }) } else { Ok(Self { portrait, layout }) }
     }
 
     pub fn with_copies(self, copies: usize) -> Result<Self, PrintError> {

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::str::FromStr;
 
-use limbus_face::{CropKind, FaceRules};
+use limbus_face::{CropKind, FaceRules, Form};
 use limbus_quality::Limit;
 
 use crate::{MAX_TRIM, MM_PER_INCH};
 
 /// A crop is kept up to this resolution, beyond which paper shows no more.
 const FINEST_CROP_DPI: f64 = 600.0;
+/// The shortest and the longest side of a print, as in profiles.
+const SIDES_MM: (f64, f64) = (15.0, 150.0);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -19,6 +21,9 @@ pub enum PhotoSize {
     Mm35x45,
     /// As for United States passports and visas.
     In2x2,
+    /// From [`PhotoSize::from_millimeters`].
+    #[non_exhaustive]
+    Other { tenths_of_mm: [u16; 2] },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,11 +38,26 @@ pub enum Paper {
 impl PhotoSize {
     pub const ALL: &[Self] = &[Self::Mm35x45, Self::In2x2];
 
-    /// The name on the command line.
+    /// From a width and a height of 15 to 150 mm, neither over twice the other.
+    pub fn from_millimeters(sides: [f64; 2]) -> Option<Self> {
+        let sound = sides.iter().all(|side| (SIDES_MM.0..=SIDES_MM.1).contains(side));
+        let tenths = |sides: [f64; 2]| sides.map(|side| (10.0 * side).round() as u16);
+        let known = Self::ALL.iter().copied().find(|known| tenths(known.millimeters()) == tenths(sides));
+        let size = known.unwrap_or(Self::Other { tenths_of_mm: tenths(sides) });
+        (sound && (0.5..=2.0).contains(&size.aspect())).then_some(size)
+    }
+
+    /// The size that a profile's document is printed in.
+    pub fn of_document(profile: &FaceRules) -> Option<Self> {
+        Self::from_millimeters(profile.document.as_ref()?.print.as_ref()?.size_mm)
+    }
+
+    /// The name on the command line, for the sizes in [`ALL`](Self::ALL). `to_string` names every size.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Mm35x45 => "35x45mm",
             Self::In2x2 => "2x2in",
+            Self::Other { .. } => "other",
         }
     }
 
@@ -46,6 +66,7 @@ impl PhotoSize {
         match self {
             Self::Mm35x45 => [35.0, 45.0],
             Self::In2x2 => [2.0 * MM_PER_INCH; 2],
+            Self::Other { tenths_of_mm: [width, height] } => [width as f64 / 10.0, height as f64 / 10.0],
         }
     }
 
@@ -55,9 +76,13 @@ impl PhotoSize {
         (1.0 - MAX_TRIM..=1.0 / (1.0 - MAX_TRIM)).contains(&ratio)
     }
 
-    /// A profile's rules, with its crop's shape and head size exchanged for those of this print.
+    /// A profile's rules, with its crop's shape and head size exchanged for those of this print. In its own size, a
+    /// document's print has the issuer's.
     pub fn rules(self, profile: &FaceRules) -> FaceRules {
-        let mut rules = profile.clone();
+        if Self::of_document(profile) == Some(self) {
+            return profile.in_form(Form::Print);
+        }
+        let mut rules = profile.in_form(Form::Other);
         rules.crop.kind = CropKind::FullFrontal;
         rules.crop.aspect = self.aspect();
         rules.crop.max_width =
@@ -78,6 +103,8 @@ impl PhotoSize {
                 limits.center_y = Limit::between(0.3125, 0.4375);
                 (children.head_height, children.center_y) = (limits.head_height, limits.center_y);
             }
+            // The profile's head height stands. Its head width was meant for another shape.
+            Self::Other { .. } => limits.head_width = Limit::between(0.25, 0.9),
         }
         rules
     }
@@ -110,29 +137,58 @@ impl Paper {
     }
 }
 
-macro_rules! named {
-    ($type:ty, $what:literal) => {
-        impl fmt::Display for $type {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        /// Takes the name in any case, with or without its unit.
-        impl FromStr for $type {
-            type Err = String;
-
-            fn from_str(typed: &str) -> Result<Self, String> {
-                let plain = typed.to_lowercase().replace('×', "x").replace(' ', "");
-                let matches = |name: &str| ["", "mm", "in"].iter().any(|unit| name == format!("{plain}{unit}"));
-                Self::ALL.iter().copied().find(|known| matches(known.name())).ok_or_else(|| {
-                    let names: Vec<_> = Self::ALL.iter().map(|known| known.name()).collect();
-                    format!("unknown {0} `{typed}`; the {0}s are {1}", $what, names.join(", "))
-                })
-            }
-        }
-    };
+impl fmt::Display for PhotoSize {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [width, height] = self.millimeters();
+        if Self::ALL.contains(self) { f.pad(self.name()) } else { f.pad(&format!("{width}x{height}mm")) }
+    }
 }
 
-named!(PhotoSize, "photo size");
-named!(Paper, "paper size");
+impl fmt::Display for Paper {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+fn plain(typed: &str) -> String {
+    typed.to_lowercase().replace(['×', 'х', '*'], "x").replace(',', ".").replace(char::is_whitespace, "")
+}
+
+/// Takes `WIDTHxHEIGHT` in `mm`, `cm` or `in`. With no unit it is millimeters, except for `2x2`.
+impl FromStr for PhotoSize {
+    type Err = String;
+
+    fn from_str(typed: &str) -> Result<Self, String> {
+        let plain = plain(typed);
+        let units =
+            [("mm", 1.0), ("cm", 10.0), ("in", MM_PER_INCH), ("", if plain == "2x2" { MM_PER_INCH } else { 1.0 })];
+        let read = |(unit, millimeters): (&str, f64)| {
+            let (width, height) = plain.strip_suffix(unit)?.split_once('x')?;
+            Self::from_millimeters([
+                width.parse::<f64>().ok()? * millimeters,
+                height.parse::<f64>().ok()? * millimeters,
+            ])
+        };
+        units.into_iter().find_map(read).ok_or_else(|| {
+            let (least, most) = SIDES_MM;
+            format!(
+                "unknown photo size `{typed}`; write it like 35x45mm, 2x2in or 3x4cm, with sides of {least} to {most} mm \
+                 and neither over twice the other"
+            )
+        })
+    }
+}
+
+/// Takes the name in any case, with or without its unit.
+impl FromStr for Paper {
+    type Err = String;
+
+    fn from_str(typed: &str) -> Result<Self, String> {
+        let plain = plain(typed);
+        let matches = |name: &str| name == plain || name.strip_suffix("in") == Some(&plain);
+        Self::ALL.iter().copied().find(|known| matches(known.name())).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|known| known.name()).collect();
+            format!("unknown paper size `{typed}`; the paper sizes are {}", names.join(", "))
+        })
+    }
+}

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use egui::{Align2, Context, Key, Role, Sense, Ui, WidgetInfo, vec2};
+use limbus_imaging::legible_path;
 
 use crate::look::{CONTROL_HEIGHT, Icon, Look, Tone, Type};
 use crate::task::{Failure, Task};
@@ -95,7 +96,7 @@ impl Chooser {
             if Button::new(ui.tr("ui-chooser-up")).only_icon(Icon::Up).enabled(parent.is_some()).show(ui) {
                 self.go(ui, parent.unwrap_or_default());
             }
-            ui.add(egui::Label::new(Type::Strong.of(self.folder.path.to_string_lossy())).truncate());
+            ui.add(egui::Label::new(Type::Strong.of(legible_path(&self.folder.path))).truncate());
         });
         let frame = egui::Frame::new().stroke((1.0, ui.palette().line)).corner_radius(8).inner_margin(4);
         if let Some(path) = frame.show(ui, |ui| self.entries(ui)).inner {
@@ -162,7 +163,7 @@ impl Chooser {
 
 impl Entry {
     fn show(&self, ui: &mut Ui) -> bool {
-        let (palette, name) = (ui.palette(), self.path.file_name().unwrap_or_default().to_string_lossy());
+        let (palette, name) = (ui.palette(), legible_path(self.path.file_name().unwrap_or_default().as_ref()));
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
         let painter = ui.painter_at(rect);
@@ -183,7 +184,7 @@ fn look_at(path: PathBuf) -> Result<Found, Failure> {
         true => list(&path).map(Found::Folder),
         false => Ok(Found::Chosen(path.clone())),
     });
-    found.map_err(|error| format!("{}: {error}", path.display()).into())
+    found.map_err(|error| format!("{}: {error}", legible_path(&path)).into())
 }
 
 fn list(folder: &Path) -> std::io::Result<Listing> {

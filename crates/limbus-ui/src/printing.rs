@@ -1,16 +1,13 @@
-//! Print sheets of the saved portrait: sent to a printer, or saved as a file.
+//! What the person takes away: a print sheet, sent to a printer or saved, or the digital photo for an issuer.
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use egui::{Context, Ui};
-use image::DynamicImage;
-use limbus_face::{FaceAnalyzer, FaceRules, JudgeOptions};
 use limbus_files::Existing;
-use limbus_imaging::Frame;
-use limbus_print::{MIN_DPI, Paper, PhotoSize, Sheet};
-use limbus_station::Step;
+use limbus_print::{MIN_DPI, Made, Original, Paper, PhotoSize};
+use limbus_station::Judge;
 use limbus_text::Language;
 
 use crate::Scene;
@@ -27,9 +24,12 @@ enum Destination {
     /// A folder.
     Pdf(PathBuf),
     Png(PathBuf),
+    DigitalPhoto(PathBuf),
 }
 
 pub(crate) struct Printed {
+    /// The key of what to tell the clerk.
+    message: &'static str,
     file: Option<PathBuf>,
     /// The portrait has too few pixels for a sharp print.
     soft: bool,
@@ -45,7 +45,7 @@ impl Printing {
     /// On photo paper, as a booth does.
     pub(crate) fn print(&mut self, ctx: &Context, scene: &Scene<'_>) {
         let printer = Destination::Printer(scene.equipment.printer.clone());
-        self.start(ctx, scene, (scene.equipment.photo_size, Paper::In4x6), printer);
+        self.start(ctx, scene, (usual_size(scene), Paper::In4x6), printer);
     }
 
     pub(crate) fn is_running(&self) -> bool {
@@ -59,45 +59,52 @@ impl Printing {
 
     fn start(&mut self, ctx: &Context, scene: &Scene<'_>, (size, paper): (PhotoSize, Paper), to: Destination) {
         let snapshot = scene.snapshot;
-        let Some(face) = snapshot.capture(Step::Face).cloned() else { return };
-        let (rules, mut options) = (size.rules(&snapshot.profile.face), snapshot.subject.judge_options());
-        options.marks = snapshot.marks;
+        let Some(original) = Original::captured(snapshot) else { return };
         let id = snapshot.finished.as_ref().and_then(|finished| finished.id.clone()).unwrap_or_default();
-        let (name, language) = (format!("{id}-{}-{}", size.name(), paper.name()), ctx.language());
+        let language = ctx.language();
         let work = move || {
-            let overridden = !face.assessment.accepted();
-            let portrait = cut_for_print(&face.judged.frame, &rules, &options, overridden, language)?;
-            let sheet = Sheet::new(&portrait, size, paper)?;
-            let write =
-                |file: PathBuf, bytes: &[u8]| limbus_files::write_atomic(&file, bytes, Existing::Refuse).map(|()| file);
+            let write = |file: PathBuf, bytes: &[u8]| {
+                limbus_files::write_atomic(&file, bytes, Existing::Refuse).map(|()| Some(file))
+            };
+            if let Destination::DigitalPhoto(folder) = to {
+                let photo = accepted(original.digital(&mut Judge::new())?, "ui-photo-unfit", language)?;
+                let file = write(folder.join(format!("{id}-{}.jpg", original.profile.name)), &photo.jpeg)?;
+                return Ok(Printed { message: "ui-photo-saved", file, soft: false });
+            }
+            let print = accepted(original.print(&mut Judge::new(), Some(size))?, "ui-print-unfit", language)?;
+            let (sheet, name) = (print.sheet(paper)?, format!("{id}-{size}-{paper}"));
             let file = match to {
                 Destination::Printer(printer) => {
                     send(&sheet.pdf(), printer.as_deref(), paper, language).map(|()| None)?
                 }
-                Destination::Pdf(folder) => Some(write(folder.join(name + ".pdf"), &sheet.pdf())?),
-                Destination::Png(folder) => Some(write(folder.join(name + ".png"), &sheet.png(PNG_DPI)?)?),
+                Destination::Png(folder) => write(folder.join(name + ".png"), &sheet.png(PNG_DPI)?)?,
+                Destination::Pdf(folder) | Destination::DigitalPhoto(folder) => {
+                    write(folder.join(name + ".pdf"), &sheet.pdf())?
+                }
             };
-            Ok(Printed { file, soft: sheet.portrait_dpi() < MIN_DPI.into() })
+            let message = if file.is_some() { "ui-print-saved" } else { "ui-print-sent" };
+            Ok(Printed { message, file, soft: sheet.portrait_dpi().round() < MIN_DPI.into() })
         };
         (self.task, self.outcome) = (Task::start(ctx, work), None);
     }
 }
 
-/// A print has a shape and a head size of its own, so it is cut from the frame anew, and judged anew.
-fn cut_for_print(
-    frame: &Frame,
-    rules: &FaceRules,
-    options: &JudgeOptions,
-    overridden: bool,
-    language: Language,
-) -> Result<DynamicImage, Failure> {
-    let analysis = FaceAnalyzer::new()?.analyze(frame)?;
-    let judgment = limbus_face::judge(frame, &analysis, rules, options);
-    let portrait = limbus_face::portrait(frame, &judgment).filter(|_| overridden || judgment.assessment.accepted());
-    portrait.map(|portrait| portrait.image).ok_or_else(|| {
-        let failed: Vec<_> = judgment.assessment.failures().map(|check| check.label(language)).collect();
-        language.format("ui-print-unfit", &[("checks", failed.join(", ").into())]).into()
-    })
+fn usual_size(scene: &Scene<'_>) -> PhotoSize {
+    PhotoSize::of_document(&scene.snapshot.profile.face).unwrap_or(scene.equipment.photo_size)
+}
+
+fn size_label(ctx: &Context, size: PhotoSize) -> String {
+    let [width, height] = size.millimeters();
+    match size {
+        PhotoSize::In2x2 => ctx.tr("ui-print-2x2"),
+        _ => ctx.tr_with("ui-print-millimeters", &[("width", width.into()), ("height", height.into())]),
+    }
+}
+
+/// `refusal` is the key of a message that takes the checks that fail.
+fn accepted<T>(made: Made<T>, refusal: &str, language: Language) -> Result<T, Failure> {
+    let checks = made.faults(language);
+    made.photo.ok_or_else(|| language.format(refusal, &[("checks", checks.into())]).into())
 }
 
 /// Through a pipe, so that the station leaves no file behind.
@@ -132,34 +139,38 @@ pub(crate) struct PrintDialog {
     sheet: Option<(PhotoSize, Paper)>,
     printing: Printing,
     chooser: Option<Chooser>,
-    as_png: bool,
+    /// What the chosen folder is for.
+    saving: Option<fn(PathBuf) -> Destination>,
 }
 
 impl PrintDialog {
     pub(crate) fn open(&mut self, scene: &Scene<'_>) {
-        (self.sheet, self.printing.outcome) = (Some((scene.equipment.photo_size, Paper::In4x6)), None);
+        (self.sheet, self.printing.outcome) = (Some((usual_size(scene), Paper::In4x6)), None);
     }
 
     pub(crate) fn show(&mut self, ctx: &Context, scene: &Scene<'_>) {
         let Some(mut sheet) = self.sheet else { return };
         if self.chooser.is_some() {
-            if let Some(folder) = Chooser::show(&mut self.chooser, ctx) {
-                let to = if self.as_png { Destination::Png(folder) } else { Destination::Pdf(folder) };
-                self.printing.start(ctx, scene, sheet, to);
+            if let (Some(folder), Some(into)) = (Chooser::show(&mut self.chooser, ctx), self.saving) {
+                self.printing.start(ctx, scene, sheet, into(folder));
             }
             return;
         }
         let answer = dialog(ctx, &ctx.tr("ui-print-sheet"), 540.0, |ui| {
             muted(ui, ui.tr("ui-print-text"));
-            let sizes = [(PhotoSize::Mm35x45, "ui-print-35x45"), (PhotoSize::In2x2, "ui-print-2x2")];
+            let usual = Some(usual_size(scene)).filter(|size| !PhotoSize::ALL.contains(size));
+            let sizes: Vec<_> = usual.iter().chain(PhotoSize::ALL).map(|&size| (size, size_label(ctx, size))).collect();
             let papers =
                 [(Paper::In4x6, "ui-paper-4x6"), (Paper::A4, "ui-paper-a4"), (Paper::Letter, "ui-paper-letter")];
             ui.columns_const(|[left, right]| {
-                choice(left, &ctx.tr("ui-print-size"), &mut sheet.0, &sizes.map(|(size, key)| (size, ctx.tr(key))));
+                choice(left, &ctx.tr("ui-print-size"), &mut sheet.0, &sizes);
                 choice(right, &ctx.tr("ui-paper"), &mut sheet.1, &papers.map(|(paper, key)| (paper, ctx.tr(key))));
             });
             ui.add_space(4.0);
             ui.horizontal(|ui| self.destinations(ui, scene, sheet));
+            if scene.snapshot.profile.face.document.is_some() {
+                self.offer_to_save(ui, ["ui-photo-save", "ui-photo-save-title"], Destination::DigitalPhoto);
+            }
             self.report(ui);
             dialog_buttons(ui, None, Some(Button::new(ui.tr("ui-close"))))
         });
@@ -171,21 +182,23 @@ impl PrintDialog {
         if Button::new(ui.tr("ui-print")).primary().icon(Icon::Printer).enabled(free).show(ui) {
             self.printing.start(ui, scene, sheet, Destination::Printer(scene.equipment.printer.clone()));
         }
-        for (label, as_png) in [("ui-print-pdf", false), ("ui-print-png", true)] {
-            if Button::new(ui.tr(label)).icon(Icon::Download).enabled(free).show(ui) {
-                (self.as_png, self.chooser) = (as_png, Chooser::open(ui, "ui-print-save-title", Wanted::Folder));
-            }
+        self.offer_to_save(ui, ["ui-print-pdf", "ui-print-save-title"], Destination::Pdf);
+        self.offer_to_save(ui, ["ui-print-png", "ui-print-save-title"], Destination::Png);
+    }
+
+    fn offer_to_save(&mut self, ui: &mut Ui, [label, title]: [&'static str; 2], into: fn(PathBuf) -> Destination) {
+        if Button::new(ui.tr(label)).icon(Icon::Download).enabled(!self.printing.is_running()).show(ui) {
+            (self.saving, self.chooser) = (Some(into), Chooser::open(ui, title, Wanted::Folder));
         }
     }
 
     fn report(&mut self, ui: &mut Ui) {
         match self.printing.outcome() {
-            Some(Ok(Printed { file, soft })) => {
+            Some(Ok(Printed { message, file, soft })) => {
+                let banner = Banner::new(Tone::Good, ui.tr(message));
                 match file {
-                    Some(file) => {
-                        Banner::new(Tone::Good, ui.tr("ui-print-saved")).detail(file.to_string_lossy()).show(ui)
-                    }
-                    None => Banner::new(Tone::Good, ui.tr("ui-print-sent")).show(ui),
+                    Some(file) => banner.detail(file.to_string_lossy()).show(ui),
+                    None => banner.show(ui),
                 };
                 if *soft {
                     Banner::new(Tone::Caution, ui.tr("ui-print-soft")).show(ui);

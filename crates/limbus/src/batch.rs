@@ -1,15 +1,22 @@
 //! Work on many files: on every core, with results in argument order and memory that does not grow.
 
-use std::io::{self, IsTerminal};
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use limbus_imaging::codec;
 
 /// How many results a worker may finish ahead of the one being shown.
 const LEAD_PER_WORKER: usize = 16;
+/// A picture over either size is decoded only when no other such is.
+const LARGE_PIXELS: u64 = 50_000_000;
+const LARGE_BYTES: u64 = 8 << 20;
+/// Holds a JPEG's headers, with a camera's preview among them.
+const HEADER_BYTES: u64 = 1 << 20;
 
 /// Runs `work` on each file and hands the results to `emit` in order. Stops at the first error of `emit`.
 ///
@@ -54,6 +61,18 @@ pub(crate) fn run<S, T: Send>(
     });
     progress.finish_and_clear();
     outcome
+}
+
+/// Lets the workers take turns at very large pictures, of which one fills 600 MB. Hold the result while it is in memory.
+pub(crate) fn wait_for_room(picture: &Path) -> Option<MutexGuard<'static, ()>> {
+    static ROOM: Mutex<()> = Mutex::new(());
+    // Looking into a pipe would use up its first bytes.
+    let length = picture.metadata().ok().filter(|found| found.is_file())?.len();
+    let mut head = Vec::new();
+    File::open(picture).ok()?.take(HEADER_BYTES).read_to_end(&mut head).ok()?;
+    let pixels = codec::probe(&head).map(|probe| u64::from(probe.width) * u64::from(probe.height));
+    let is_large = pixels.map_or(length > LARGE_BYTES, |pixels| pixels > LARGE_PIXELS);
+    is_large.then(|| ROOM.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
 fn progress_bar(count: impl FnOnce() -> usize) -> ProgressBar {

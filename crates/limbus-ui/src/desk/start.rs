@@ -10,7 +10,7 @@ use crate::Scene;
 use crate::live::step_icon;
 use crate::look::{Icon, Look, Tone, Type};
 use crate::widgets::{
-    Banner, Button, card, centered, centered_row, checkbox, emblem, empty_state, field, muted, row, working,
+    Banner, Button, card, centered, centered_row, checkbox, choice, emblem, empty_state, field, muted, row, working,
 };
 
 pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &mut Enroll) -> Option<Request> {
@@ -35,6 +35,7 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &
                 source_line(ui, snapshot, step);
             }
             ui.add_space(4.0);
+            document(ui, scene, enroll);
             let request = form(ui, enroll, !scene.equipment.is_looking());
             if scene.is_practice() {
                 ui.separator();
@@ -50,6 +51,34 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &
             request
         })
     })
+}
+
+/// The choice stays for the next person, and is not remembered as the station's profile.
+fn document(ui: &mut Ui, scene: &Scene<'_>, enroll: &mut Enroll) {
+    let (present, equipment) = (&scene.snapshot.profile, &scene.equipment);
+    let is_listed = equipment.documents.iter().any(|offered| offered.name == equipment.usual.name);
+    let offered: Vec<_> = (!is_listed).then_some(&equipment.usual).into_iter().chain(&equipment.documents).collect();
+    if offered.len() > 1 || present.face.document.is_some() {
+        let titles: Vec<_> =
+            offered.iter().map(|profile| profile.title(ui.language()).to_owned()).enumerate().collect();
+        let mut chosen = offered.iter().position(|profile| profile.name == present.name).unwrap_or(0);
+        if choice(ui, &ui.tr("ui-document"), &mut chosen, &titles) {
+            // A refusal means that an enrollment has begun, and this screen is gone.
+            scene.station.set_profile(offered[chosen].clone()).ok();
+        }
+    }
+    let document = present.face.document.as_ref();
+    if document.is_some_and(|document| document.second_hand.is_some()) {
+        ui.label(Type::Caption.of(ui.tr("ui-document-second-hand")).color(ui.palette().muted));
+    }
+    if document.is_some_and(|document| document.has_age_bands()) {
+        let (label, mut typed) =
+            (ui.tr("ui-document-age"), enroll.age_years.map(|age| age.to_string()).unwrap_or_default());
+        field(ui, &label, &label, &mut typed, f32::INFINITY);
+        enroll.age_years = typed.trim().parse().ok().or(enroll.age_years.filter(|_| !typed.is_empty()));
+    } else {
+        enroll.age_years = None;
+    }
 }
 
 fn form(ui: &mut Ui, enroll: &mut Enroll, ready: bool) -> Option<Request> {

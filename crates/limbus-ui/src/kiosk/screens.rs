@@ -1,7 +1,7 @@
 //! The kiosk's screens, all but the mirror.
 
 use egui::{Align, Color32, Id, Label, Rect, Sense, StrokeKind, Ui, vec2};
-use limbus_station::{Phase, Snapshot, Step};
+use limbus_station::{Phase, Profile, Snapshot, Step};
 use limbus_text::Language;
 
 use super::{MARGIN, Wish};
@@ -14,6 +14,9 @@ use crate::widgets::{Button, Cut, card, centered, centered_row, emblem, inside, 
 
 const BUTTON_WIDTH: f32 = 300.0;
 const MOST_CARD_WIDTH: f32 = 560.0;
+const DOCUMENT_WIDTH: f32 = 390.0;
+/// A button with the gap below it.
+const DOCUMENT_ROW: f32 = 82.0;
 
 fn large(ui: &Ui, label: &str) -> Button {
     Button::new(ui.tr(label)).touch().min_width(BUTTON_WIDTH)
@@ -52,6 +55,40 @@ pub(super) fn welcome(ui: &mut Ui, rect: Rect) -> Option<Wish> {
             Language::ALL
                 .iter()
                 .fold(None, |wish, &language| button(language).show(ui).then_some(Wish::Speak(language)).or(wish))
+        })
+    })
+}
+
+/// As many as fit on a page. Until it is `armed`, a tap is the second half of one on a language.
+pub(super) fn documents(ui: &mut Ui, rect: Rect, offered: &[Profile], page: &mut usize, armed: bool) -> Option<Wish> {
+    const GAP: f32 = 14.0;
+    let columns = (((rect.width() + GAP) / (DOCUMENT_WIDTH + GAP)) as usize).max(1);
+    // The title and the last buttons take a row each.
+    let rows = ((rect.height() / DOCUMENT_ROW) as usize).saturating_sub(2).max(1);
+    let columns = columns.min(offered.len().div_ceil(rows));
+    let places: Vec<_> = (0..offered.len()).collect();
+    let pages: Vec<_> = places.chunks(columns * rows).collect();
+    centered(ui, rect, rect.width(), |ui| {
+        ui.spacing_mut().item_spacing = vec2(GAP, GAP);
+        ui.label(Type::Display.of(ui.tr("ui-kiosk-document")));
+        let mut wish = None;
+        for line in pages[*page % pages.len()].chunks(columns) {
+            centered_row(ui, |ui| {
+                for &place in line {
+                    let button = Button::new(offered[place].title(ui.language())).touch().primary();
+                    wish = button
+                        .min_width(DOCUMENT_WIDTH)
+                        .enabled(armed)
+                        .show(ui)
+                        .then_some(Wish::Document(place))
+                        .or(wish);
+                }
+            });
+        }
+        centered_row(ui, |ui| {
+            let left = large(ui, "ui-cancel").show(ui).then_some(Wish::Leave);
+            *page += usize::from(pages.len() > 1 && large(ui, "ui-kiosk-more-documents").icon(Icon::Next).show(ui));
+            wish.or(left)
         })
     })
 }

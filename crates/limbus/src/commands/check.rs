@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use limbus_files::{Existing, write_atomic};
 use limbus_imaging::codec::{self, Codec};
-use limbus_imaging::{Side, is_picture, read_picture};
+use limbus_imaging::{Side, is_picture, legible_path, read_picture};
 use limbus_quality::Assessment;
 use limbus_station::{Judge, Judged, Profile};
 use serde::Serialize;
@@ -103,7 +103,7 @@ impl Modality {
     }
 
     fn json(&self, file: &Path, result: impl Serialize) -> serde_json::Result<String> {
-        serde_json::to_string(&Line { file: &file.to_string_lossy(), modality: self.name(), result })
+        serde_json::to_string(&Line { file: &legible_path(file), modality: self.name(), result })
     }
 
     fn check(&self, judge: &mut Judge, file: &Path, profile: &Profile) -> anyhow::Result<Checked> {
@@ -137,7 +137,7 @@ impl Modality {
             Ok(Checked { json: Some(json), .. }) => writeln!(out, "{json}")?,
             Ok(checked) => show::assessment(out, &show::path(file), &checked.assessment, self.options().all)?,
             Err(cause) if self.options().json => {
-                let error = format!("{}: {cause}", file.display());
+                let error = format!("{}: {cause}", legible_path(file));
                 writeln!(out, "{}", self.json(file, serde_json::json!({ "verdict": "error", "error": error }))?)?;
             }
             Err(cause) => writeln!(out, "error   {}: {cause}", show::path(file))?,
@@ -154,6 +154,7 @@ pub(crate) fn run(Args { modality }: Args) -> anyhow::Result<Outcome> {
     let (mut worst, mut counts) = (Outcome::Accepted, [0u64; 3]);
 
     let work = |judge: &mut Judge, file: &Path, found: io::Result<()>| {
+        let _turn = batch::wait_for_room(file);
         let checked = found.map_err(anyhow::Error::from).and_then(|()| modality.check(judge, file, &profile));
         (file.to_owned(), checked.map_err(|error| error.to_string()))
     };

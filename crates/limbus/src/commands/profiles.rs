@@ -21,7 +21,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let mut outcome = Outcome::Accepted;
     for name in Profile::names() {
         match Profile::load(&name) {
-            Ok(profile) => writeln!(out, "{name:<17}{}", profile.description)?,
+            Ok(profile) => writeln!(out, "{name:<21} {}{}", profile.description, provenance(&profile))?,
             Err(error) => {
                 show::tell(format_args!("limbus: {error}"));
                 outcome = Outcome::Failed;
@@ -30,4 +30,11 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     }
     show::tell(format_args!("Profiles of your own go in {}", show::path(&Profile::folder())));
     Ok(outcome)
+}
+
+fn provenance(profile: &Profile) -> String {
+    profile.face.document.as_ref().map_or_else(String::new, |document| {
+        let hand = if document.second_hand.is_some() { ", known second-hand" } else { "" };
+        format!(" (rules of {}{hand})", document.date)
+    })
 }
