@@ -12,6 +12,8 @@ const ROWS: [f64; 3] = [0.0, 0.25, 0.5];
 /// In eye distances.
 const STRIDE: f64 = 0.02;
 const MOST_STRIDES: u32 = 200;
+/// The mask rounds off a head that the edge cuts, and ends this many strides before it.
+const MASK_SHORTFALL: u32 = 2;
 /// One line that runs off the frame can be a fault of the mask.
 const LEAST_LINES_CUT: usize = 2;
 
@@ -32,8 +34,8 @@ impl Silhouette {
             let place = |strides: u32| start + way * (STRIDE * f64::from(strides));
             let strides =
                 (0..MOST_STRIDES).take_while(|&strides| scene.is_person(place(strides)) == Some(true)).count();
-            let end = place(strides as u32);
-            (start.distance(end), !(in_frame(end.x, width) && in_frame(end.y, height)))
+            let (end, beyond) = (place(strides as u32), place(strides as u32 + MASK_SHORTFALL));
+            (start.distance(end), !(in_frame(beyond.x, width) && in_frame(beyond.y, height)))
         };
         let is_cut = |lines: &[(f64, bool)]| lines.iter().filter(|line| line.1).count() >= LEAST_LINES_CUT;
         let side = |way: f64| is_cut(&ROWS.map(|row| walk(head.center() - up * row, across * way)));

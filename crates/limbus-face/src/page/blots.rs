@@ -1,5 +1,7 @@
 //! The connected areas of a page that are not its paper.
 
+use std::cmp::Reverse;
+
 use image::{GrayImage, Luma};
 use imageproc::distance_transform::Norm;
 use imageproc::morphology::open_mut;
@@ -16,8 +18,8 @@ const BOLD_STEP: u8 = 18;
 const NOISE_FACTOR: f64 = 3.0;
 /// A print in a corner still leaves this much of the border to the paper.
 const LEAST_PAPER_ON_BORDER: f64 = 0.5;
-/// A blot with fewer of the survey's pixels could show no usable face.
-const LEAST_PIXELS: usize = 24 * 24;
+/// A blot that spans fewer of the survey's pixels could show no usable face.
+const LEAST_SIDE: usize = 24;
 
 /// A small copy of a part of the page.
 pub(super) struct Survey {
@@ -33,11 +35,13 @@ pub(super) struct Paper {
     step: u8,
 }
 
+#[derive(Clone)]
 pub(super) struct Blot {
     /// The pixels on its rim, in the page.
     pub rim: Vec<Point>,
     /// The page's pixels for each of the survey's.
     pub step: f64,
+    pub touches_border: bool,
 }
 
 impl Paper {
@@ -75,20 +79,24 @@ impl Survey {
         let (width, height) = (self.width, self.pixels.len() / self.width);
         let marks = self.pixels.iter().map(|&pixel| if paper.departure(pixel) > paper.step { u8::MAX } else { 0 });
         let mut marks = GrayImage::from_raw(width as u32, height as u32, marks.collect()).expect("one for each pixel");
-        open_mut(&mut marks, Norm::LInf, thin);
+        if thin > 0 {
+            open_mut(&mut marks, Norm::LInf, thin);
+        }
         let labels = connected_components(&marks, Connectivity::Eight, Luma([0])).into_raw();
-        let mut blots = vec![(0, Vec::new()); labels.iter().max().map_or(0, |&last| last as usize)];
+        let empty = Blot { rim: Vec::new(), step: self.placement.scale(), touches_border: false };
+        let mut blots = vec![empty; labels.iter().max().map_or(0, |&last| last as usize)];
         for (at, &label) in labels.iter().enumerate().filter(|(_, label)| **label > 0) {
-            let (x, y, (area, rim)) = (at % width, at / width, &mut blots[label as usize - 1]);
-            *area += 1;
+            let (x, y, blot) = (at % width, at / width, &mut blots[label as usize - 1]);
             let on_border = x == 0 || y == 0 || x == width - 1 || y == height - 1;
+            blot.touches_border |= on_border;
             if on_border || [at - 1, at + 1, at - width, at + width].iter().any(|&beside| labels[beside] == 0) {
-                rim.push(self.placement.to_frame(Point::new(x as f64, y as f64)));
+                blot.rim.push(self.placement.to_frame(Point::new(x as f64, y as f64)));
             }
         }
-        blots.retain(|(area, _)| *area >= LEAST_PIXELS);
-        blots.sort_by_key(|(area, _)| std::cmp::Reverse(*area));
-        blots.into_iter().map(|(_, rim)| Blot { rim, step: self.placement.scale() }).collect()
+        let shorter_side = |blot: &Blot| (blot.bounds().width.min(blot.bounds().height) / blot.step) as usize;
+        blots.retain(|blot| shorter_side(blot) >= LEAST_SIDE);
+        blots.sort_by_cached_key(|blot| Reverse(shorter_side(blot)));
+        blots
     }
 }
 

@@ -16,19 +16,30 @@ use crate::warp::{Canvas, Placement};
 
 /// The longer side of a survey, in its own pixels. On A4 one is 0.6 mm, and around a print 0.1 mm.
 const SURVEY_SIDE: f64 = 512.0;
-/// Lines and letters up to about twice this wide are ignored, in a survey's pixels.
-const THIN_ON_PAGE: u8 = 1;
-const THIN_NEAR_PRINT: u8 = 4;
+/// A print shows as an area, apart from a form's lines and letters.
+const AS_AREA: Search = Search { thin_on_page: 1, thin_nearby: 4, inset: 1.5, may_touch_border: true };
+/// A print as white as the page may show only as the line of its edge's shadow.
+const AS_LINE: Search = Search { thin_on_page: 0, thin_nearby: 0, inset: 6.0, may_touch_border: false };
 /// How far the closer look reaches past a blot, as a share of its size.
 const CLOSER_MARGIN: f64 = 0.08;
 /// A blot that spans more of the page has been seen closely enough.
 const SEEN_CLOSELY: f64 = 0.6;
-/// The cut stays this far within the edge, which is blurred and may have a shadow. In the survey's pixels.
-const INSET: f64 = 1.5;
 /// A print that lies straighter is copied, and not resampled.
 const LEAST_TURN_DEGREES: f64 = 0.25;
+/// On a smaller picture, any edge is straight to within a pixel or two.
+const LEAST_PAGE_SIDE: u32 = 240;
 /// Bounds the work. A full sheet of prints has fewer.
 const MOST_THINGS: usize = 32;
+
+/// Lengths are in a survey's pixels.
+struct Search {
+    /// What is up to twice this wide is ignored.
+    thin_on_page: u8,
+    thin_nearby: u8,
+    /// The cut stays this far within the edge, which is blurred and may have a shadow.
+    inset: f64,
+    may_touch_border: bool,
+}
 
 /// Something that lies on a scanned page.
 #[derive(Clone, Copy, Debug)]
@@ -41,31 +52,43 @@ pub struct PageItem {
 impl PageItem {
     /// What lies on the frame, the largest first. Nothing, unless it is an even page with a print's edges on it.
     pub fn find(frame: &Frame) -> Vec<Self> {
+        if frame.width().min(frame.height()) < LEAST_PAGE_SIDE {
+            return Vec::new();
+        }
         let canvas = Canvas::new(&frame.image);
         let whole = Rect::new(-0.5, -0.5, canvas.width as f64, canvas.height as f64);
         let survey = Survey::of(&canvas, whole, SURVEY_SIDE);
         // A faint step finds a pale print, and a bold one gets past a lid's shading.
-        let mut found = Paper::around(&survey).into_iter().map(|paper| {
-            let blots = survey.blots(paper, THIN_ON_PAGE).into_iter().take(MOST_THINGS);
-            blots.map(|blot| Self::of(&canvas, whole, paper, blot)).collect::<Vec<_>>()
+        let papers = Paper::around(&survey);
+        let searches =
+            [&AS_AREA, &AS_LINE].into_iter().flat_map(|search| papers.iter().map(move |&paper| (search, paper)));
+        let mut found = searches.map(|(search, paper)| {
+            let mut items: Vec<Self> = Vec::new();
+            for blot in survey.blots(paper, search.thin_on_page).into_iter().take(MOST_THINGS) {
+                if !items.iter().any(|item| item.is_print && item.crop.contains(blot.bounds().center())) {
+                    items.push(Self::of(&canvas, whole, paper, search, blot));
+                }
+            }
+            items
         });
         found.find(|items| items.iter().any(|item| item.is_print)).unwrap_or_default()
     }
 
-    fn of(canvas: &Canvas, page: Rect, paper: Paper, blot: Blot) -> Self {
+    fn of(canvas: &Canvas, page: Rect, paper: Paper, search: &Search, blot: Blot) -> Self {
+        let may_be_print = search.may_touch_border || !blot.touches_border;
         let bounds = blot.bounds();
         let size = bounds.width.max(bounds.height);
-        let closer = (size < SEEN_CLOSELY * page.width.max(page.height)).then(|| {
+        let closer = (may_be_print && size < SEEN_CLOSELY * page.width.max(page.height)).then(|| {
             let window = Rect::around(
                 bounds.center(),
                 bounds.width + 2.0 * CLOSER_MARGIN * size,
                 bounds.height + 2.0 * CLOSER_MARGIN * size,
             );
-            Survey::of(canvas, within(window, page), SURVEY_SIDE).blots(paper, THIN_NEAR_PRINT).into_iter().next()
+            Survey::of(canvas, within(window, page), SURVEY_SIDE).blots(paper, search.thin_nearby).into_iter().next()
         });
         let blot = closer.flatten().unwrap_or(blot);
-        match Outline::of_print(&blot, page) {
-            Some(outline) => Self { is_print: true, crop: leveled(outline, INSET * blot.step) },
+        match may_be_print.then(|| Outline::of_print(&blot, page)).flatten() {
+            Some(outline) => Self { is_print: true, crop: leveled(outline, search.inset * blot.step) },
             None => Self { is_print: false, crop: leveled(Outline::upright(bounds), 0.0) },
         }
     }

@@ -117,6 +117,11 @@ impl Outline {
         if depth.max(fence.length(edge)) > LONGEST_SHAPE * depth.min(fence.length(edge)) {
             return None;
         }
+        // An arm can be as straight, but the box that it makes juts out of the picture.
+        let outer = Rect::around(page.center(), page.width + margin, page.height + margin);
+        if !(0..4).all(|side| outer.contains(fence.corner(side))) {
+            return None;
+        }
         if !fence.has_corner(blot, far) && !fence.has_corner(blot, far + 3) {
             fence.extend(far, USUAL_SHAPE * fence.length(edge) - depth, page);
         }

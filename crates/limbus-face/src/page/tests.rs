@@ -56,3 +56,18 @@ fn a_portrait_before_a_white_wall_is_no_page() {
     let frame = page(PAPER, &[(Point::new(600.0, 1420.0), 0.0)]);
     assert!(PageItem::find(&frame).is_empty());
 }
+
+#[test]
+fn a_white_print_of_white_clothes_is_found_by_the_shadow_of_its_edge() {
+    let center = Point::new(600.0, 800.0);
+    let page = RgbImage::from_fn(1200, 1600, |x, y| {
+        let at = (Point::new(f64::from(x), f64::from(y)) - center).rotated(20.0);
+        let beyond_edge = (at.x.abs() - SIZE.x / 2.0).max(at.y.abs() - SIZE.y / 2.0);
+        Rgb(if (0.0..2.0).contains(&beyond_edge) || at.length() < 100.0 { [190; 3] } else { PAPER })
+    });
+    let items = PageItem::find(&Frame::new(page));
+    assert!(
+        items.len() == 1 && items[0].corners()[0].distance(center + (SIZE * -0.5).rotated(-20.0)) < 8.0,
+        "{items:?}"
+    );
+}

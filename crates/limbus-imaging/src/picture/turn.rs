@@ -5,7 +5,8 @@ use image::metadata::Orientation;
 use image::{DynamicImage, RgbImage};
 
 /// The picture moves in this many pieces, and one piece is all the memory that the turn takes.
-const PIECES: usize = 32;
+/// More would be smaller than what the allocator hands back to the system at once.
+const PIECES: usize = 8;
 
 pub(super) fn upright(image: DynamicImage, orientation: Orientation) -> DynamicImage {
     let after_quarter_turn = match orientation {
