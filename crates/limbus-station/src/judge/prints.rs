@@ -13,6 +13,8 @@ use crate::Error;
 const LIVING_SIZE: f64 = 3.0;
 /// A finished portrait that fills more of its file has a border, which whoever takes the file in will see.
 const MOST_OF_A_PAGE: f64 = 0.6;
+/// More than a postcard at 1200 dpi. A copy of anything larger would add too much to the memory that the page takes.
+const MOST_PIXELS: f64 = 40e6;
 
 impl Judge {
     /// `None` unless the frame is a file that shows a page with the print of a face on it.
@@ -21,11 +23,12 @@ impl Judge {
             return Ok(None);
         }
         let page_area = f64::from(page.width()) * f64::from(page.height());
+        let largest = if request.options.as_is { MOST_PIXELS.min(MOST_OF_A_PAGE * page_area) } else { MOST_PIXELS };
         let (prints, others): (Vec<_>, Vec<_>) = PageItem::find(page).into_iter().partition(|item| item.is_print);
         let mut first: Option<(PageItem, Judged)> = None;
         let mut count = 0;
         for item in prints.into_iter().chain(others) {
-            if first.is_none() && !item.is_print || request.options.as_is && item.area() > MOST_OF_A_PAGE * page_area {
+            if first.is_none() && !item.is_print || item.area() > largest {
                 return Ok(None);
             }
             let judged = self.frame(cut_out(page, &item, 1), request, false)?;
