@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use limbus_imaging::Origin;
 use limbus_quality::Limit;
 
-use crate::JudgeOptions;
 use crate::document::{Document, FileRules, Form, MM_PER_INCH, Shares, Waiver};
+use crate::findings::JudgeOptions;
 use crate::rules::{CropKind, FaceLimits, FaceRules};
 
 /// Paper shows no more.

@@ -10,11 +10,15 @@ use rayon::prelude::*;
 
 use crate::checks::{assess, rendition_checks, reword_for_files, stored_checks};
 use crate::color::luma;
+use crate::crop::Crop;
+use crate::findings::PictureType;
+use crate::head::Pose;
+use crate::judgment::Judgment;
 use crate::measure::Rendition;
 use crate::mesh::{Mesh, RECORDED};
+use crate::rules::FaceRules;
 use crate::stats::average;
 use crate::warp::Canvas;
-use crate::{Crop, FaceRules, Judgment, PictureType, Pose};
 
 /// 9.2.5: the one color of a token's pixels that the frame does not reach.
 const PADDING: [u8; 3] = [128; 3];

@@ -2,8 +2,8 @@
 
 use limbus_imaging::{Origin, Point, Rect};
 
-use crate::JudgeOptions;
 use crate::crop::{EYE_LEVEL, LOOSENESS, inside, token_geometry};
+use crate::findings::JudgeOptions;
 use crate::rules::{CropKind, FaceRules, TOKEN_STEP, span};
 
 /// A typical adult head, in head widths.

@@ -2,7 +2,8 @@
 
 use limbus_quality::{Advice, Arrow, Check, Limit, Status};
 
-use super::{Case, Framed, issuer, rule, soften};
+use super::case::{Case, Framed, rule, soften};
+use super::issuer;
 use crate::crop::{BOTTOM, Crop, Layout, TOP, token_geometry};
 use crate::rules::{CropKind, TOKEN_STEP};
 

@@ -4,11 +4,10 @@
 use limbus_imaging::Point;
 use limbus_quality::{Advice, Check, Limit, Rule};
 
-use super::{Case, Framed, soften};
+use super::case::{Case, Framed, soften};
 use crate::color::{self, Tint};
 use crate::document::{Backdrop, Document, FileRules, Form};
-use crate::judgment::Hints;
-use crate::stats::quantile;
+use crate::findings::Hints;
 
 pub(super) const CLAUSE: &str = "the issuer's rule";
 /// The standard's checks whose limits the document sets.
@@ -83,8 +82,7 @@ fn backdrop_distance(face: &Framed, allowed: &[Backdrop]) -> Option<f64> {
     if pixels.len() < FEWEST_SAMPLES {
         return None;
     }
-    let usual =
-        [0, 1, 2].map(|band| quantile(pixels.iter().map(|pixel| f64::from(pixel[band])), 0.5).unwrap_or_default());
+    let usual = color::median(pixels.iter().map(|pixel| pixel.map(f64::from)))?;
     let (lightness, tint) = (color::lightness(color::gray(usual)), Tint::of(usual));
     let distance = |backdrop: &Backdrop| {
         let region = backdrop.region();

@@ -11,7 +11,7 @@ use serde::{Serialize, Serializer};
 
 pub(crate) use self::silhouette::Silhouette;
 pub(crate) use self::solver::{EYE_LEVEL, LOOSENESS, Solver, inside};
-use crate::judgment::Geometry;
+use crate::head::Geometry;
 use crate::warp::Placement;
 
 /// The part of a frame that becomes the portrait.

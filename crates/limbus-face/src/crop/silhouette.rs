@@ -2,7 +2,7 @@
 
 use limbus_imaging::Point;
 
-use crate::judgment::Geometry;
+use crate::head::Geometry;
 use crate::measure::Scene;
 
 /// Where the top is looked for, in eye distances from the middle. A bun or a turban need not be centered.

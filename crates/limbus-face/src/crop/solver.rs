@@ -4,7 +4,7 @@ use limbus_imaging::Point;
 use limbus_quality::Limit;
 
 use super::{BOTTOM, Crop, Layout, TOP, roll_of, token_geometry};
-use crate::judgment::Geometry;
+use crate::head::Geometry;
 use crate::rules::{CropKind, CropRules, FaceLimits, TOKEN_STEP, span};
 use crate::warp::Placement;
 
@@ -113,8 +113,10 @@ impl Solver<'_> {
         let fits = (f64::from(self.frame.0) / extent.x).min((f64::from(self.frame.1) + 0.49) / extent.y);
         let (narrowest, widest) = self.widths();
         let ideal = narrowest * (widest / narrowest).min(1.6).powf(LOOSENESS);
-        let candidates = (0..=SIZES_TRIED).map(|step| {
-            let width = narrowest * (widest / narrowest).powf(f64::from(step) / f64::from(SIZES_TRIED));
+        let safe = (0..=SIZES_TRIED)
+            .map(|step| narrowest * (widest / narrowest).powf(f64::from(step) / f64::from(SIZES_TRIED)));
+        // A frame with little room may hold only a crop at the very limit.
+        let candidates = safe.chain([narrowest * (1.0 - SAFETY)]).map(|width| {
             let crop = self.place(width.min(fits).floor().max(1.0), turn, extent);
             (self.cost(&crop, ideal), crop)
         });

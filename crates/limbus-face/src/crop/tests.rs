@@ -2,7 +2,7 @@ use limbus_quality::Limit;
 
 use super::solver::LEAST_TURN_DEGREES;
 use super::*;
-use crate::judgment::Pose;
+use crate::head::Pose;
 use crate::rules::{CropKind, FaceRules};
 
 /// A head this wide and `shape` times as high, with its eyes' midpoint at `center`.

@@ -10,7 +10,7 @@ use limbus_imaging::{Frame, Point, Rect};
 
 use self::blots::{Blot, Paper, Survey};
 use self::outline::Outline;
-use crate::Crop;
+use crate::crop::Crop;
 use crate::portrait::cut;
 use crate::warp::{Canvas, Placement};
 
