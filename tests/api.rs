@@ -4,6 +4,7 @@ mod browser;
 mod client;
 mod description;
 mod eyes;
+mod photos;
 
 use std::fs;
 use std::io::{BufRead, Read};

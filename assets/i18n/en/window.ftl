@@ -342,7 +342,6 @@ ui-record-more-findings = “limbus validate” lists the rest.
 ui-print = Print
 ui-print-text = Copies of the portrait at true size, with cut marks. A saved sheet is not encrypted.
 ui-print-size = Photo size
-ui-print-35x45 = 35 × 45 mm
 ui-print-2x2 = 2 × 2 in
 ui-paper = Paper
 ui-paper-4x6 = Photo paper, 4 × 6 in

@@ -342,7 +342,6 @@ ui-record-more-findings = Остальные выводит «limbus validate».
 ui-print = Напечатать
 ui-print-text = Копии портрета в натуральную величину, с метками реза. Сохранённый лист не шифруется.
 ui-print-size = Размер фото
-ui-print-35x45 = 35 × 45 мм
 ui-print-2x2 = 2 × 2 дюйма
 ui-paper = Бумага
 ui-paper-4x6 = Фотобумага 10 × 15 см

@@ -7,6 +7,7 @@ mod desk;
 mod enrollments;
 mod failure;
 mod guard;
+mod photos;
 mod routes;
 mod server;
 mod streams;

@@ -14,7 +14,7 @@ use crate::desk::Desk;
 use crate::enrollments::{self, Shared};
 use crate::failure::{Failure, blocking};
 use crate::view::merged;
-use crate::{body, guard, streams, uploads};
+use crate::{body, guard, photos, streams, uploads};
 
 const OPENAPI: &str = include_str!("../openapi.json");
 
@@ -35,6 +35,10 @@ fn routes() -> Vec<(&'static str, MethodRouter<Arc<Desk>>)> {
         ("/v1/enrollments/{id}/override", post(enrollments::override_checks)),
         ("/v1/enrollments/{id}/confirm", post(enrollments::confirm)),
         ("/v1/enrollments/{id}/files/{name}", get(enrollments::file)),
+        ("/v1/enrollments/{id}/sheet", get(photos::sheet_of_enrollment)),
+        ("/v1/enrollments/{id}/photo", get(photos::photo_of_enrollment)),
+        ("/v1/sheet", post(photos::sheet_of_upload)),
+        ("/v1/photo", post(photos::photo_of_upload)),
         ("/v1/check/face", post(uploads::face)),
         ("/v1/check/iris", post(uploads::iris)),
         ("/v1/validate", post(uploads::validate)),

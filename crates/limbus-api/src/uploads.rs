@@ -8,7 +8,7 @@ use axum::body::Body;
 use axum::extract::{Query, State};
 use axum::http::StatusCode;
 use limbus_imaging::{Frame, Side, decode_picture};
-use limbus_station::{Judge, JudgeOptions, Judged, Profile};
+use limbus_station::{Judge, Judged, Profile, Subject};
 use limbus_text::Language;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -35,11 +35,11 @@ impl Uploads {
     }
 }
 
-async fn upload(
+pub(crate) async fn upload<T: Send + 'static>(
     desk: Arc<Desk>,
     body: Body,
-    work: impl FnOnce(&Desk, &mut Judge, &[u8]) -> Result<Value, Failure> + Send + 'static,
-) -> Result<Json<Value>, Failure> {
+    work: impl FnOnce(&Desk, &mut Judge, &[u8]) -> Result<T, Failure> + Send + 'static,
+) -> Result<Json<T>, Failure> {
     let place = Arc::clone(&desk.uploads.room).acquire_owned().await.map_err(Failure::internal)?;
     let bytes = body::read(body, MAX_UPLOAD_BYTES).await?;
     blocking(move || {
@@ -50,7 +50,7 @@ async fn upload(
     .await
 }
 
-fn unreadable(error: impl ToString) -> Failure {
+pub(crate) fn unreadable(error: impl ToString) -> Failure {
     Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "unreadable", error)
 }
 
@@ -79,6 +79,7 @@ async fn check(
 pub(crate) struct FaceQuery {
     as_is: bool,
     under_11: bool,
+    age_years: Option<u8>,
     medical_eyes: bool,
     language: Option<Language>,
 }
@@ -88,8 +89,10 @@ pub(crate) async fn face(
     Query(query): Query<FaceQuery>,
     body: Body,
 ) -> Result<Json<Value>, Failure> {
-    let mut options = JudgeOptions::default();
-    (options.as_is, options.child, options.medical_eyes) = (query.as_is, query.under_11, query.medical_eyes);
+    let mut subject = Subject::default();
+    (subject.under_11, subject.age_years, subject.medical_eyes) = (query.under_11, query.age_years, query.medical_eyes);
+    let mut options = subject.judge_options();
+    options.as_is = query.as_is;
     check(desk, body, "face", query.language, move |judge, frame, profile| judge.face(frame, profile, options)).await
 }
 

@@ -10,6 +10,8 @@ use crate::head::Marks;
 pub struct JudgeOptions {
     /// Under 11 years of age.
     pub child: bool,
+    /// For the age bands of a document. It does not set `child`.
+    pub age_years: Option<u8>,
     /// Judge the frame as a finished portrait, instead of the crop that we would make.
     pub as_is: bool,
     /// Dark glasses, a patch or a closed eye have a medical cause (7.2.9, 7.2.11, 7.2.13): the eye checks only warn.

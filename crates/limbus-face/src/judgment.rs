@@ -10,11 +10,9 @@ use serde::{Serialize, Serializer};
 
 use crate::analysis::FaceAnalysis;
 use crate::checks::{self, Case, Framed};
-use crate::crop::{Crop, Layout, Solver, hundredths};
+use crate::crop::{Crop, Layout, Silhouette, Solver, hundredths};
 use crate::findings::{Hints, JudgeOptions, Observed, PictureType};
-pub(crate) use crate::head::Geometry;
-#[cfg(test)]
-pub(crate) use crate::head::Pose;
+use crate::head::Geometry;
 use crate::measure::Background;
 use crate::rules::FaceRules;
 
@@ -68,34 +66,39 @@ impl Serialize for Judgment {
 /// Solves the crop and runs every check on it. `analysis` must be that of `frame`.
 pub fn judge(frame: &Frame, analysis: &FaceAnalysis, rules: &FaceRules, options: &JudgeOptions) -> Judgment {
     let frame_size = (frame.width(), frame.height());
+    let (rules, options) = rules.for_picture(&frame.origin, options);
+    let (rules, options) = (&*rules, &options);
     let limits = rules.limits_for(options.child);
     let face = analysis.subject.as_deref().map(|subject| {
         let head = options.marks.applied_to(subject.geometry, frame_size);
+        let silhouette = Silhouette::of(&subject.scene, &head, frame_size);
         let solver = Solver {
             head: &head,
-            hair_height: subject.hair_height,
+            hair_height: silhouette.hair_height,
             frame: frame_size,
             shape: &rules.crop,
             limits: &limits,
         };
         let crop = if options.as_is { Crop::whole(frame_size) } else { solver.solve() };
         let background = Background::measure(&subject.scene, &head, |point| crop.contains(point));
-        Framed { subject, head, crop, layout: Layout::of(&head, &crop), background }
+        Framed { subject, head, crop, layout: Layout::of(&head, &crop), silhouette, background }
     });
     let (others, optics) = (&analysis.others, &frame.origin.optics);
     let from_camera = frame.origin.kind == OriginKind::Camera;
-    let case = Case { face, others, frame_size, optics, from_camera, rules, limits: &limits, options };
+    let case =
+        Case { face, others, frame_size, optics, origin: &frame.origin, from_camera, rules, limits: &limits, options };
     let assessment = checks::assessment(&case);
     let flagged = |id| assessment.check(id).is_some_and(|check| matches!(check.status, Status::Warn | Status::Fail));
     let glasses = case.face.as_ref().is_some_and(|face| face.subject.look.signs.wears_glasses());
+    let hints = Hints { glasses, dark_glasses: flagged("dark_glasses"), head_covering: flagged("head_covering") };
     Judgment {
         faces: analysis.faces(),
         geometry: case.face.as_ref().map(|face| face.head),
         crop: case.face.as_ref().map(|face| face.crop),
-        hints: Hints { glasses, dark_glasses: flagged("dark_glasses"), head_covering: flagged("head_covering") },
+        hints,
         observed: checks::observed(&case, &assessment),
         picture_type: checks::picture_type(&case, &assessment),
-        assessment,
+        assessment: checks::completed(&case, assessment, hints),
         analysis: analysis.clone(),
         rules: Arc::new(rules.clone()),
     }

@@ -9,19 +9,21 @@
 //! | Layer | Modules |
 //! |---|---|
 //! | Arithmetic | `stats`, then `color`, `table`, `warp` |
-//! | Shared types | `head`, `mesh`, `rules`, then `findings`, `locate` |
+//! | Shared types | `document`, `head`, `mesh`, then `rules`, `findings`, `locate` |
 //! | What the models say | `networks`, `pose`, `look` |
 //! | What the pixels say | `measure`, then `analysis`, then `analyzer` |
-//! | What the limits say | `crop`, then `positioning`, `checks`, then `judgment` |
-//! | Pictures | `portrait`, `overlay` |
+//! | What the limits say | `issued`, `crop`, then `positioning`, `checks`, then `judgment` |
+//! | Pictures | `portrait`, `overlay`, then `page` |
 
 mod analysis;
 mod analyzer;
 mod checks;
 mod color;
 mod crop;
+mod document;
 mod findings;
 mod head;
+mod issued;
 mod judgment;
 mod locate;
 mod look;
@@ -29,6 +31,7 @@ mod measure;
 mod mesh;
 mod networks;
 mod overlay;
+mod page;
 mod portrait;
 mod pose;
 mod positioning;
@@ -40,11 +43,13 @@ mod warp;
 pub use analysis::FaceAnalysis;
 pub use analyzer::{FaceAnalyzer, FaceError};
 pub use crop::Crop;
+pub use document::{Document, FileRules, Form, PrintRules};
 pub use findings::{Hints, JudgeOptions, Observed, PictureType};
 pub use head::{Angles, Geometry, Marks, Pose};
 pub use judgment::{Judgment, judge};
 pub use look::Likeness;
 pub use overlay::overlay;
+pub use page::PageItem;
 pub use portrait::{Landmark, Portrait, Processing, portrait};
 pub use positioning::{PositioningFrame, positioning_frame};
 pub use rules::{ChildLimits, CropKind, CropRules, FaceLimits, FaceRules};

@@ -1,9 +1,11 @@
 //! The `[face]` table of a profile.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use limbus_quality::Limit;
 use serde::{Deserialize, Serialize};
+
+use crate::document::{Document, Issued};
 
 /// The narrowest token that 9.2.4 allows. B.4.1 recommends its multiples.
 pub(crate) const TOKEN_STEP: u32 = 240;
@@ -20,6 +22,8 @@ pub struct FaceRules {
     pub crop: CropRules,
     pub limits: FaceLimits,
     pub children: ChildLimits,
+    /// An issuer's rules. They take the place of the crop's shape and of the limits on the head's size and place.
+    pub document: Option<Arc<Document>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +47,8 @@ pub struct CropRules {
     pub min_width: u32,
     pub max_width: u32,
     pub level_eyes: bool,
+    #[serde(skip)]
+    pub(crate) issued: Issued,
 }
 
 /// One limit for each check of the same name. `config/iso.toml` gives the units.
@@ -111,6 +117,7 @@ impl FaceRules {
 
     fn check(&self) -> Result<(), String> {
         self.check_crop()?;
+        self.document.iter().try_for_each(|document| document.check())?;
         let (limits, children) = (&self.limits, &self.children);
         let shares = [
             ("limits.center_x", limits.center_x),
@@ -196,13 +203,15 @@ struct UncheckedRules {
     crop: CropRules,
     limits: FaceLimits,
     children: ChildLimits,
+    document: Option<Arc<Document>>,
 }
 
 impl TryFrom<UncheckedRules> for FaceRules {
     type Error = String;
 
-    fn try_from(UncheckedRules { allow_gray, crop, limits, children }: UncheckedRules) -> Result<Self, String> {
-        let rules = Self { allow_gray, crop, limits, children };
+    fn try_from(unchecked: UncheckedRules) -> Result<Self, String> {
+        let UncheckedRules { allow_gray, crop, limits, children, document } = unchecked;
+        let rules = Self { allow_gray, crop, limits, children, document };
         rules.check().map(|()| rules)
     }
 }

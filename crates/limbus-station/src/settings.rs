@@ -21,6 +21,8 @@ pub struct Settings {
     version: u32,
     /// A profile's name or file.
     pub profile: String,
+    /// The profiles, by name or file, that the desk and the kiosk let a person choose among.
+    pub documents: Vec<String>,
     /// `None` follows the system.
     pub language: Option<Language>,
     /// The store's folder. `None` is the platform's data folder.
@@ -41,6 +43,7 @@ impl Default for Settings {
         Self {
             version: VERSION,
             profile: Profile::DEFAULT.into(),
+            documents: Vec::new(),
             language: None,
             store: None,
             recipients: Vec::new(),
@@ -78,8 +81,10 @@ impl Settings {
             _ => path.parent().unwrap_or(Path::new("")).join(typed),
         };
         settings.store = settings.store.as_deref().map(anchor);
-        if Profile::names_a_file(&settings.profile) {
-            settings.profile = anchor(settings.profile.as_ref()).to_string_lossy().into_owned();
+        for profile in settings.documents.iter_mut().chain([&mut settings.profile]) {
+            if Profile::names_a_file(profile) {
+                *profile = anchor(profile.as_ref()).to_string_lossy().into_owned();
+            }
         }
         Ok(settings)
     }

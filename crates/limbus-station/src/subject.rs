@@ -16,6 +16,9 @@ pub struct Subject {
     pub height_cm: Option<u8>,
     /// Selects the limits for children (8.3).
     pub under_11: bool,
+    /// Selects a document's rules for that age, and under 11 also the limits for children.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub age_years: Option<u8>,
     pub glasses: bool,
     pub dark_glasses: bool,
     pub head_covering: bool,
@@ -36,7 +39,8 @@ impl Subject {
     /// What bears on the face's limits.
     pub fn judge_options(&self) -> JudgeOptions {
         let mut options = JudgeOptions::default();
-        options.child = self.under_11;
+        options.child = self.under_11 || self.age_years.is_some_and(|age| age < 11);
+        options.age_years = self.age_years;
         options.medical_eyes = self.medical_eyes || self.right_eye_patch || self.left_eye_patch;
         options
     }
@@ -49,6 +53,7 @@ impl Subject {
 
     pub(crate) fn undo_to(&mut self, options: JudgeOptions) {
         self.under_11 = options.child;
+        self.age_years = options.age_years;
         self.medical_eyes = options.medical_eyes;
         self.right_eye_patch &= options.medical_eyes;
         self.left_eye_patch &= options.medical_eyes;

@@ -12,6 +12,7 @@ macro_rules! catalogs {
     ($language:literal) => {
         [
             include_str!(concat!("../../../assets/i18n/", $language, "/face.ftl")),
+            include_str!(concat!("../../../assets/i18n/", $language, "/photos.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/iris.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/calibration.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/station.ftl")),
@@ -64,7 +65,7 @@ impl Language {
         bundle.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned()
     }
 
-    fn catalogs(self) -> [&'static str; 5] {
+    fn catalogs(self) -> [&'static str; 6] {
         match self {
             Self::English => catalogs!("en"),
             Self::Russian => catalogs!("ru"),

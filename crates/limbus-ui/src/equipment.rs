@@ -28,6 +28,9 @@ pub(crate) struct Equipment {
     pub(crate) photo_size: PhotoSize,
     pub(crate) cameras: Vec<Camera>,
     pub(crate) profiles: Vec<String>,
+    /// The station's own profile, and those of the documents that the office offers beside it.
+    pub(crate) usual: Profile,
+    pub(crate) documents: Vec<Profile>,
     /// What the steps were last given, with an automatic choice spelled out.
     pub(crate) names: SourceNames,
     /// Why the last profile could not be used, or the last choice not be remembered.
@@ -61,6 +64,8 @@ impl Equipment {
             photo_size: options.photo_size,
             cameras: Vec::new(),
             profiles: Vec::new(),
+            usual: options.profile.clone(),
+            documents: options.documents.clone(),
             names: SourceNames::default(),
             choice_fault: None,
             settings_file: options.settings_file.clone(),
@@ -126,8 +131,11 @@ impl Equipment {
             None => {}
         }
         match self.loading_profile.finished() {
-            Some(Ok((name, profile))) => match station.set_profile(profile) {
-                Ok(()) => self.remember(ctx, move |settings| settings.profile.clone_from(&name)),
+            Some(Ok((name, profile))) => match station.set_profile(profile.clone()) {
+                Ok(()) => {
+                    self.usual = profile;
+                    self.remember(ctx, move |settings| settings.profile.clone_from(&name));
+                }
                 Err(refusal) => self.choice_fault = Some(refusal.text(ctx.language())),
             },
             Some(Err(fault)) => self.choice_fault = Some(fault),

@@ -32,11 +32,13 @@ pub use crate::native::{Error, run};
 pub struct Options {
     pub settings: Settings,
     pub profile: Profile,
+    /// The profiles that a person may choose among, one for each document that the office offers.
+    pub documents: Vec<Profile>,
     /// Full screen and for the public, in place of the clerk's desk.
     pub kiosk: bool,
     /// The CUPS printer for print sheets. A kiosk offers them only with one; a desk falls back on the default printer.
     pub printer: Option<String>,
-    /// The size that a kiosk prints, and that a desk offers first.
+    /// The size that a kiosk prints, and that a desk offers first, where the profile names no document.
     pub photo_size: PhotoSize,
     /// Where the clerk's choices of cameras, profile and language are remembered.
     pub settings_file: Option<PathBuf>,
@@ -45,7 +47,15 @@ pub struct Options {
 impl Options {
     /// A desk that remembers nothing.
     pub fn new(settings: Settings, profile: Profile) -> Self {
-        Self { settings, profile, kiosk: false, printer: None, photo_size: PhotoSize::Mm35x45, settings_file: None }
+        Self {
+            settings,
+            profile,
+            documents: Vec::new(),
+            kiosk: false,
+            printer: None,
+            photo_size: PhotoSize::Mm35x45,
+            settings_file: None,
+        }
     }
 }
 

@@ -69,6 +69,9 @@ pub(crate) struct LimitOptions {
     /// Use the limits for children under 11
     #[arg(long = "under-11", alias = "child")]
     under_11: bool,
+    /// The age, for a document whose rules ease for children
+    #[arg(long, value_name = "YEARS")]
+    age: Option<u8>,
     /// Dark glasses, a patch or a closed eye have a medical cause: the eye checks only warn
     #[arg(long)]
     medical_eyes: bool,
@@ -78,6 +81,7 @@ impl LimitOptions {
     pub(crate) fn subject(&self) -> Subject {
         let mut subject = Subject::default();
         (subject.under_11, subject.medical_eyes) = (self.under_11, self.medical_eyes);
+        subject.age_years = self.age;
         subject
     }
 }

@@ -10,7 +10,7 @@ use limbus_text::Language;
 pub(crate) fn path(path: &Path) -> String {
     let escaped =
         |letter: char| if letter.is_control() { letter.escape_default().collect() } else { letter.to_string() };
-    path.to_string_lossy().chars().map(escaped).collect()
+    limbus_imaging::legible_path(path).chars().map(escaped).collect()
 }
 
 /// A message on standard error. A closed terminal is no reason to lose an enrollment.

@@ -1,9 +1,9 @@
 //! What the checks read, and the few ways in which they read it.
 
-use limbus_imaging::Optics;
+use limbus_imaging::{Optics, Origin};
 use limbus_quality::{Advice, Check, Status};
 
-use crate::crop::{Crop, Layout};
+use crate::crop::{Crop, Layout, Silhouette};
 use crate::findings::JudgeOptions;
 use crate::head::Geometry;
 use crate::locate::Sighting;
@@ -25,6 +25,7 @@ pub(crate) struct Framed<'a> {
     pub head: Geometry,
     pub crop: Crop,
     pub layout: Layout,
+    pub silhouette: Silhouette,
     pub background: Background,
 }
 
@@ -34,6 +35,7 @@ pub(crate) struct Case<'a> {
     pub others: &'a [Sighting],
     pub frame_size: (u32, u32),
     pub optics: &'a Optics,
+    pub origin: &'a Origin,
     pub from_camera: bool,
     pub rules: &'a FaceRules,
     /// Those for this person's age.

@@ -2,7 +2,9 @@
 
 mod appearance;
 mod case;
+mod for_files;
 mod framing;
+mod issuer;
 mod picture;
 mod quality;
 mod soundness;
@@ -10,10 +12,10 @@ mod soundness;
 use limbus_quality::{Assessment, Rule};
 
 pub(crate) use self::case::{Case, Framed};
-use self::case::{rule, soften};
+pub(crate) use self::for_files::reword as reword_for_files;
 pub(crate) use self::picture::{rendition as rendition_checks, stored as stored_checks};
 pub(crate) use self::quality::assess;
-use crate::findings::{Observed, PictureType};
+use crate::findings::{Hints, Observed, PictureType};
 use crate::rules::CropKind;
 
 const STANDARD: &str = "19794-5:2011 ";
@@ -36,6 +38,15 @@ pub(crate) fn assessment(case: &Case) -> Assessment {
     checks.extend(picture::background(case));
     checks.push(compression);
     checks.extend(picture::equipment(case));
+    assess(checks)
+}
+
+/// Adds the issuer's checks to the standard's, and fits the advice to a file.
+pub(crate) fn completed(case: &Case, Assessment { mut checks, .. }: Assessment, hints: Hints) -> Assessment {
+    if let Some(document) = &case.rules.document {
+        issuer::amend(case, document, hints, &mut checks);
+    }
+    reword_for_files(case.origin, &mut checks);
     assess(checks)
 }
 

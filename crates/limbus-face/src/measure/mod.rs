@@ -56,8 +56,6 @@ pub(crate) struct Subject {
     pub scene: Scene,
     pub look: Arc<Look>,
     pub geometry: Geometry,
-    /// How far hair or a covering rises above the eyes, in pixels.
-    pub hair_height: f64,
     pub distance: Option<f64>,
     pub perspective: f64,
     pub shoulder_drop: Option<f64>,
@@ -74,7 +72,6 @@ impl Subject {
         let axes = mesh.axes();
         Self {
             geometry,
-            hair_height: scene.head_top(axes).unwrap_or_default() * axes.scale(),
             distance,
             perspective: head::perspective(&patch),
             shoulder_drop: scene.shoulder_drop(geometry.chin, axes.scale()),

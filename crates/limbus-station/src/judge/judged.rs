@@ -155,7 +155,8 @@ impl Judged {
         Some(signature.get_or_init(|| Signature::new(&self.frame, eye)))
     }
 
-    pub(crate) fn face_judgment(&self) -> Option<&Judgment> {
+    /// The face's crop and checks, in the pixels of [`frame`](Self::frame).
+    pub fn face_judgment(&self) -> Option<&Judgment> {
         if let Detail::Face { judgment, .. } = &self.detail { Some(judgment) } else { None }
     }
 
@@ -191,6 +192,7 @@ impl Serialize for Judged {
             Detail::Face { judgment, turned, .. } => {
                 let mut result = json!(judgment);
                 result["turned"] = json!(turned);
+                self.frame.origin.print.inspect(|print| super::prints::place_on_page(&mut result, print, &self.frame));
                 return result.serialize(serializer);
             }
             Detail::Eye { analysis, .. } => analysis,

@@ -4,6 +4,7 @@ mod judged;
 mod pair;
 mod sight;
 mod upright;
+mod prints;
 
 use std::sync::Arc;
 
@@ -94,6 +95,9 @@ impl Judge {
     pub(crate) fn frame(&mut self, frame: Arc<Frame>, request: &Request<'_>, pace: Pace) -> Result<Judged, Error> {
         let track = pace != Pace::Still;
         let Some(side) = request.step.side() else {
+            if !track && let Some(print) = self.print_on(&frame, request)? {
+                return Ok(print);
+            }
             let upright = upright::analyze(self.face_analyzer()?, frame, pace);
             let upright = upright.map_err(|error| Error::Analysis(error.to_string()))?;
             return Ok(Judged::of_face(upright, request.options, request.profile));

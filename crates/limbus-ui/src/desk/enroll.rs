@@ -36,6 +36,7 @@ pub(super) enum Request {
 pub(super) struct Enroll {
     pub(super) reference: String,
     pub(super) under_11: bool,
+    pub(super) age_years: Option<u8>,
     /// Whether the reference has had the keyboard, so that a bar code scanner needs no click.
     pub(super) focused: bool,
     capture: CaptureScreen,
@@ -169,7 +170,8 @@ impl Enroll {
 
     fn begin(&self, scene: &Scene<'_>) -> Result<(), Refusal> {
         let mut subject = Subject::default();
-        subject.under_11 = self.under_11;
+        subject.under_11 = self.under_11 || self.age_years.is_some_and(|age| age < 11);
+        subject.age_years = self.age_years;
         scene.station.begin(self.reference.trim(), subject).map(drop)
     }
 

@@ -1,4 +1,4 @@
-//! The kiosk: language, consent, capture, keep or retake, done. It has no overrides and no settings.
+//! The kiosk: language, document, consent, capture, keep or retake, done. It has no overrides and no settings.
 
 mod screens;
 
@@ -23,6 +23,8 @@ const NOTICE_TIME: Duration = Duration::from_secs(15);
 #[derive(Clone, Copy)]
 enum Wish {
     Speak(Language),
+    /// By its place among those offered.
+    Document(usize),
     Agree,
     Retake(Step),
     /// Back to the pictures, without a new one.
@@ -39,6 +41,8 @@ pub(crate) struct Kiosk {
     /// When the consent was last touched. The station holds nothing yet, so the kiosk keeps this time itself.
     reading_since: Option<Instant>,
     consent_armed_at: Instant,
+    /// The page of documents on view, until one is chosen.
+    choosing: Option<usize>,
     /// Whether the station held an enrollment in the last pass.
     occupied: bool,
     /// Why the pictures vanished is told until then, in the language that was being spoken.
@@ -53,6 +57,7 @@ impl Kiosk {
             home_language: settings.language(),
             reading_since: None,
             consent_armed_at: Instant::now(),
+            choosing: None,
             occupied: false,
             stranger_notice: None,
             printing: Printing::default(),
@@ -68,7 +73,7 @@ impl Kiosk {
             Banner::new(Tone::Caution, text.clone()).show_atop(ui, &mut rect);
             ui.request_repaint_after(until.saturating_duration_since(Instant::now()));
         }
-        let screen = (std::mem::discriminant(&snapshot.phase), self.reading_since.is_some());
+        let screen = (std::mem::discriminant(&snapshot.phase), self.reading_since.is_some(), self.choosing.is_some());
         let from_screen = ui.push_id(screen, |ui| match snapshot.phase {
             Phase::Capturing(step) => {
                 mirror(ui, rect, scene, step, Audience::Subject);
@@ -80,6 +85,10 @@ impl Kiosk {
             _ if scene.served_steps().is_empty() || scene.equipment.faults().next().is_some() => {
                 scene.equipment.keep_looking(ui);
                 screens::closed(ui, rect, scene)
+            }
+            _ if self.reading_since.is_some() && self.choosing.is_some() => {
+                let armed = self.consent_is_armed(ui);
+                screens::documents(ui, rect, &scene.equipment.documents, self.choosing.get_or_insert(0), armed)
             }
             _ if self.reading_since.is_some() => {
                 screens::consent(ui, rect, &scene.served_steps(), self.consent_is_armed(ui))
@@ -182,6 +191,12 @@ impl Kiosk {
             Wish::Speak(language) => {
                 ui.set_language(language);
                 (self.reading_since, self.consent_armed_at) = (Some(Instant::now()), Instant::now() + CONSENT_DELAY);
+                self.choosing = (!scene.equipment.documents.is_empty()).then_some(0);
+            }
+            Wish::Document(place) => {
+                if station.set_profile(scene.equipment.documents[place].clone()).is_ok() {
+                    (self.choosing, self.consent_armed_at) = (None, Instant::now() + CONSENT_DELAY);
+                }
             }
             Wish::Agree => {
                 self.reading_since = None;

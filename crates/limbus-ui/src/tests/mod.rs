@@ -1,6 +1,7 @@
 //! Drives the whole window through its AccessKit labels, over a real station and a real store.
 
 mod desk;
+mod documents;
 mod driver;
 mod kiosk;
 mod pages;

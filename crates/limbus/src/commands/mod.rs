@@ -9,6 +9,7 @@ mod extract;
 mod inspect;
 mod manual;
 mod pack;
+mod photo;
 mod print;
 mod profiles;
 mod serve;
@@ -45,6 +46,8 @@ enum Command {
     Pack(pack::Args),
     /// Write the polar image of an iris
     Unwrap(unwrap::Args),
+    /// Write the digital photo that an issuer asks for
+    Photo(photo::Args),
     /// Make a print sheet with a portrait at true size
     Print(print::Args),
     /// Run the conformance tests on records
@@ -80,6 +83,7 @@ impl Cli {
             Some(Command::Check(args)) => check::run(args),
             Some(Command::Pack(args)) => pack::run(args),
             Some(Command::Unwrap(args)) => unwrap::run(args),
+            Some(Command::Photo(args)) => photo::run(args),
             Some(Command::Print(args)) => print::run(args),
             Some(Command::Validate(args)) => validate::run(args),
             Some(Command::Inspect(args)) => inspect::run(args),

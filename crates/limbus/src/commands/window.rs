@@ -44,8 +44,8 @@ pub(crate) struct Args {
     /// The CUPS printer for print sheets; with it, a kiosk offers them too
     #[arg(long, value_name = "NAME")]
     printer: Option<String>,
-    /// The size of printed photos
-    #[arg(long, value_name = "35x45mm|2x2in", default_value = "35x45mm")]
+    /// The size of printed photos, where the profile names no document
+    #[arg(long, value_name = "SIZE", default_value = "35x45mm")]
     photo_size: PhotoSize,
 }
 
@@ -81,7 +81,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
 #[cfg(feature = "window")]
 fn open(settings: Settings, args: Args) -> anyhow::Result<Outcome> {
     let profile = limbus_station::Profile::load(&settings.profile)?;
+    let documents =
+        settings.documents.iter().map(|name| limbus_station::Profile::load(name)).collect::<Result<_, _>>()?;
     let mut options = limbus_ui::Options::new(settings, profile);
+    options.documents = documents;
     (options.kiosk, options.printer, options.settings_file) = (args.kiosk, args.printer, Some(Settings::path()));
     options.photo_size = args.photo_size;
     limbus_ui::run(options).map_err(|error| anyhow::anyhow!("{error}. {WITHOUT_A_WINDOW}"))?;
