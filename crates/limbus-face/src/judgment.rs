@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use limbus_imaging::{Frame, OriginKind, Point};
+use limbus_imaging::{Frame, Point};
 use limbus_quality::{Assessment, Status};
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
@@ -84,9 +84,7 @@ pub fn judge(frame: &Frame, analysis: &FaceAnalysis, rules: &FaceRules, options:
         Framed { subject, head, crop, layout: Layout::of(&head, &crop), silhouette, background }
     });
     let (others, optics) = (&analysis.others, &frame.origin.optics);
-    let from_camera = frame.origin.kind == OriginKind::Camera;
-    let case =
-        Case { face, others, frame_size, optics, origin: &frame.origin, from_camera, rules, limits: &limits, options };
+    let case = Case { face, others, frame_size, optics, origin: &frame.origin, rules, limits: &limits, options };
     let assessment = checks::assessment(&case);
     let flagged = |id| assessment.check(id).is_some_and(|check| matches!(check.status, Status::Warn | Status::Fail));
     let glasses = case.face.as_ref().is_some_and(|face| face.subject.look.signs.wears_glasses());

@@ -98,6 +98,9 @@ pub struct FaceLimits {
     pub interlacing: Limit,
     pub stored_fidelity: Limit,
     pub stored_size: Limit,
+    /// Rules that were saved without it have no limit.
+    #[serde(default)]
+    pub photo_age: Limit,
 }
 
 /// The limits that differ under 11 years of age.

@@ -57,7 +57,9 @@ impl Source for FileSource {
             Ok(frame) => {
                 // A folder of frames stands for a person before a camera.
                 let file_bytes = frame.origin.file_bytes.filter(|_| self.pace == Pace::Still);
-                Delivery::Frame(frame.with_origin(Arc::new(Origin { file_bytes, ..Origin::clone(&self.origin) })))
+                let (file, photographed) = (Some(file.clone()), frame.origin.photographed);
+                let origin = Origin { file_bytes, file, photographed, ..Origin::clone(&self.origin) };
+                Delivery::Frame(frame.with_origin(Arc::new(origin)))
             }
             Err(error) => Delivery::Trouble(Trouble::new(TroubleKind::Unreadable, error.to_string())),
         }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,6 +10,7 @@ use image::{DynamicImage, GrayImage, RgbImage};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Point;
+use crate::photo_date::PhotoDate;
 
 /// One upright, unmirrored picture. Color is sRGB.
 #[derive(Clone)]
@@ -116,6 +118,12 @@ pub struct Origin {
     /// The length of the file, for a picture that came as one. Nobody can mend such a picture by moving.
     #[serde(skip)]
     pub file_bytes: Option<usize>,
+    /// Where a [`FileSource`](crate::FileSource) read the frame. It may hold the person's name, so no report has it.
+    #[serde(skip)]
+    pub file: Option<PathBuf>,
+    /// The date in a picture file's EXIF.
+    #[serde(skip)]
+    pub photographed: Option<PhotoDate>,
     /// Set when the frame is a paper print that was cut out of a scanned page.
     #[serde(skip)]
     pub print: Option<ScannedPrint>,

@@ -36,7 +36,6 @@ pub(crate) struct Case<'a> {
     pub frame_size: (u32, u32),
     pub optics: &'a Optics,
     pub origin: &'a Origin,
-    pub from_camera: bool,
     pub rules: &'a FaceRules,
     /// Those for this person's age.
     pub limits: &'a FaceLimits,

@@ -9,6 +9,7 @@ mod picture;
 mod quality;
 mod soundness;
 
+use limbus_imaging::OriginKind;
 use limbus_quality::{Assessment, Rule};
 
 pub(crate) use self::case::{Case, Framed};
@@ -24,7 +25,7 @@ pub(crate) fn assessment(case: &Case) -> Assessment {
     let rendition = case.face.as_ref().map(|face| &face.subject.rendition);
     // A face without color before a color camera is a print of one.
     let [exposure, dynamic_range, hot_spots, color, focus, compression] =
-        picture::rendition(rendition, case.limits, case.rules.allow_gray && !case.from_camera);
+        picture::rendition(rendition, case.limits, case.rules.allow_gray && case.origin.kind != OriginKind::Camera);
     // A cause comes before what it spoils: darkness hides the eyes, and a turned head is unevenly lit.
     let mut checks = vec![framing::single_face(case), soundness::upright(case), soundness::marks(case)];
     checks.extend(framing::placement(case));
@@ -38,6 +39,7 @@ pub(crate) fn assessment(case: &Case) -> Assessment {
     checks.extend(picture::background(case));
     checks.push(compression);
     checks.extend(picture::equipment(case));
+    checks.push(soundness::photo_age(case));
     assess(checks)
 }
 

@@ -1,5 +1,6 @@
-//! Whether the head that was measured is the head as it really is: the right way up, and marked where it lies.
+//! Whether the head that was measured is the head as it really is: the right way up, marked where it lies, and lately.
 
+use limbus_imaging::{OriginKind, PhotoDate};
 use limbus_quality::{Advice, Check, Limit};
 
 use super::case::{Case, Framed, rule};
@@ -12,7 +13,7 @@ const CROWN_FREEDOM: f64 = 0.5;
 
 /// 7.4.1.2 puts the origin at the top left of an upright picture. No profile can allow otherwise.
 pub(super) fn upright(case: &Case) -> Check {
-    let advice = if case.from_camera { "face-mounting" } else { "face-turn-picture" };
+    let advice = if case.origin.kind == OriginKind::Camera { "face-mounting" } else { "face-turn-picture" };
     let turn = case.value(|face| f64::from(face.subject.turn()));
     rule!("upright", "7.4.1.2", "degrees").judge(turn, &Limit::at_most(0.0)).remedy(Advice::new(advice))
 }
@@ -21,6 +22,16 @@ pub(super) fn upright(case: &Case) -> Check {
 pub(super) fn marks(case: &Case) -> Check {
     let check = rule!("marks", "C.2.2.4", "%").judge(case.value(moved), &Limit::at_most(100.0));
     check.remedy(Advice::new("face-marks"))
+}
+
+/// B.3.2.1. What a camera sees is of today.
+pub(super) fn photo_age(case: &Case) -> Check {
+    let days = match case.origin.kind {
+        OriginKind::File => case.origin.photographed.map(PhotoDate::age_in_days),
+        _ => Some(0.0),
+    };
+    let check = rule!("photo_age", "B.3.2.1", "days").judge(case.value(|_| days), &case.limits.photo_age);
+    check.remedy(Advice::new("face-newer-photo"))
 }
 
 fn moved(face: &Framed) -> f64 {

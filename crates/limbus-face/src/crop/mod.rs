@@ -12,7 +12,7 @@ use serde::{Serialize, Serializer};
 pub(crate) use self::silhouette::Silhouette;
 pub(crate) use self::solver::{EYE_LEVEL, LOOSENESS, Solver, inside};
 use crate::head::Geometry;
-use crate::warp::Placement;
+use crate::warp::{Placement, roll_of};
 
 /// The part of a frame that becomes the portrait.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,11 +76,6 @@ impl Serialize for Crop {
 
 pub(crate) fn hundredths(point: Point) -> Point {
     Point::new((point.x * 100.0).round() / 100.0, (point.y * 100.0).round() / 100.0)
-}
-
-/// The angle of a direction, counter-clockwise in the picture.
-pub(crate) fn roll_of(direction: Point) -> f64 {
-    (-direction.y).atan2(direction.x).to_degrees() + 0.0
 }
 
 /// The quantities of 8.3, as shares of the portrait.

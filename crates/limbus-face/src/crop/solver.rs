@@ -3,10 +3,11 @@
 use limbus_imaging::Point;
 use limbus_quality::Limit;
 
-use super::{BOTTOM, Crop, Layout, TOP, roll_of, token_geometry};
+use super::{BOTTOM, Crop, Layout, TOP, token_geometry};
 use crate::head::Geometry;
 use crate::rules::{CropKind, CropRules, FaceLimits, TOKEN_STEP, span};
 use crate::warp::Placement;
+use crate::warp::roll_of;
 
 /// A smaller roll is left alone, so that the pixels need not be resampled.
 pub(super) const LEAST_TURN_DEGREES: f64 = 1.0;

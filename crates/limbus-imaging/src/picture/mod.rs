@@ -57,7 +57,8 @@ pub fn decode_picture(bytes: &[u8]) -> Result<Frame, ImageError> {
         }
     };
     let lossy = stored.lossy;
-    let origin = Arc::new(Origin { file_bytes: Some(bytes.len()), ..Origin::default() });
+    let origin =
+        Arc::new(Origin { file_bytes: Some(bytes.len()), photographed: exif::date(bytes), ..Origin::default() });
     Ok(Frame::new(stored.develop()?).with_origin(origin).with_lossy(lossy).with_coded_length(bytes.len()))
 }
 

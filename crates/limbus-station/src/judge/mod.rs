@@ -2,9 +2,9 @@
 
 mod judged;
 mod pair;
+mod prints;
 mod sight;
 mod upright;
-mod prints;
 
 use std::sync::Arc;
 

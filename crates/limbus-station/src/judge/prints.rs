@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use limbus_face::PageItem;
-use limbus_imaging::{Frame, Origin, Point, ScannedPrint};
+use limbus_imaging::{Frame, Origin, Pace, Point, ScannedPrint};
 use serde_json::{Value, json};
 
 use super::{Judge, Judged, Request};
@@ -31,7 +31,7 @@ impl Judge {
             if first.is_none() && !item.is_print || item.area() > largest {
                 return Ok(None);
             }
-            let judged = self.frame(cut_out(page, &item, 1), request, false)?;
+            let judged = self.frame(cut_out(page, &item, 1), request, Pace::Still)?;
             if !judged.shows_subject() {
                 continue;
             }
@@ -41,7 +41,7 @@ impl Judge {
             count += 1;
         }
         match first {
-            Some((item, _)) if count > 1 => self.frame(cut_out(page, &item, count), request, false).map(Some),
+            Some((item, _)) if count > 1 => self.frame(cut_out(page, &item, count), request, Pace::Still).map(Some),
             first => Ok(first.map(|(_, judged)| judged)),
         }
     }
@@ -49,6 +49,8 @@ impl Judge {
 
 fn cut_out(page: &Frame, item: &PageItem, count: usize) -> Arc<Frame> {
     let mut origin = Origin::clone(&page.origin);
+    // The page's date is that of the scan.
+    origin.photographed = None;
     origin.print = Some(ScannedPrint::new(item.corners(), (page.width(), page.height()), count));
     Arc::new(page.with_image(item.cut_from(page)).with_origin(Arc::new(origin)))
 }

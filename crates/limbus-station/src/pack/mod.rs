@@ -7,6 +7,7 @@ mod mosip;
 use std::time::SystemTime;
 
 use image::DynamicImage;
+use limbus_imaging::OriginKind;
 use limbus_records::{CaptureTime, Options, QualityBlock, Record, Severity, Verdict, Written, validate};
 
 pub(crate) use self::face::CodedFace;
@@ -87,8 +88,19 @@ impl Packed {
     }
 }
 
+/// 5.4.3. A file was captured when it says so itself, and without its time zone only the day is known.
 fn capture_time(capture: &Capture) -> CaptureTime {
-    SystemTime::try_from(capture.taken_at).map_or(CaptureTime::UNKNOWN, CaptureTime::from)
+    let of = |time| SystemTime::try_from(time).map_or(CaptureTime::UNKNOWN, CaptureTime::from);
+    let origin = &capture.judged.frame.origin;
+    match origin.photographed {
+        _ if origin.kind != OriginKind::File => of(capture.taken_at),
+        Some(date) if date.zoned => CaptureTime { millisecond: CaptureTime::UNKNOWN.millisecond, ..of(date.at) },
+        Some(date) => {
+            let CaptureTime { year, month, day, .. } = of(date.at);
+            CaptureTime { year, month, day, ..CaptureTime::UNKNOWN }
+        }
+        None => CaptureTime::UNKNOWN,
+    }
 }
 
 fn quality_blocks(score: u8, records: &crate::Records) -> Vec<QualityBlock> {
