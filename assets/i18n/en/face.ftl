@@ -3,6 +3,7 @@
 check-face-single_face = One face
 check-face-upright = Right way up
 check-face-marks = Marks in place
+check-face-photo_age = The photo's age
 check-face-camera_distance = Distance to the camera
 check-face-head_width = Head width
 check-face-head_height = Head height
@@ -55,6 +56,7 @@ face-none = Face the camera
 face-one-person = Only one person may be in view
 face-mounting = The picture is not upright. Set `rotation` under [mounting] in the camera's profile
 face-turn-picture = Turn the picture upright
+face-newer-photo = Take a new photo
 face-marks = Put the marks back on the crown, the chin and the eyes
 face-move-closer = Move closer
 face-move-back = Move back

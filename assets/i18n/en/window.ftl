@@ -371,6 +371,7 @@ ui-unit-nm = nm
 ui-unit-db = dB
 ui-unit-ev = EV
 ui-unit-cielab = CIELAB units
+ui-unit-days = days
 ui-unit-bits = bits
 ui-unit-bytes = bytes
 ui-unit-gray-levels = gray levels

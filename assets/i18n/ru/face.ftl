@@ -3,6 +3,7 @@
 check-face-single_face = Одно лицо
 check-face-upright = Верх изображения
 check-face-marks = Метки на месте
+check-face-photo_age = Давность снимка
 check-face-camera_distance = Расстояние до камеры
 check-face-head_width = Ширина головы
 check-face-head_height = Высота головы
@@ -55,6 +56,7 @@ face-none = Встаньте лицом к камере
 face-one-person = В кадре должен быть только один человек
 face-mounting = Изображение повернуто. Задайте `rotation` в разделе [mounting] профиля камеры
 face-turn-picture = Поверните изображение головой вверх
+face-newer-photo = Сделайте новый снимок
 face-marks = Верните метки на макушку, подбородок и глаза
 face-move-closer = Придвиньтесь ближе
 face-move-back = Отодвиньтесь назад

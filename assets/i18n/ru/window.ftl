@@ -371,6 +371,7 @@ ui-unit-nm = нм
 ui-unit-db = дБ
 ui-unit-ev = EV
 ui-unit-cielab = единицы CIELAB
+ui-unit-days = дни
 ui-unit-bits = биты
 ui-unit-bytes = байты
 ui-unit-gray-levels = уровни серого

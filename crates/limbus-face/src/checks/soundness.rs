@@ -24,13 +24,13 @@ pub(super) fn marks(case: &Case) -> Check {
     check.remedy(Advice::new("face-marks"))
 }
 
-/// B.3.2.1. What a camera sees is of today.
+/// 5.4.3 records the date, and a profile may limit it. What a camera sees is of today.
 pub(super) fn photo_age(case: &Case) -> Check {
     let days = match case.origin.kind {
         OriginKind::File => case.origin.photographed.map(PhotoDate::age_in_days),
         _ => Some(0.0),
     };
-    let check = rule!("photo_age", "B.3.2.1", "days").judge(case.value(|_| days), &case.limits.photo_age);
+    let check = rule!("photo_age", "5.4.3", "days").judge(case.value(|_| days), &case.limits.photo_age);
     check.remedy(Advice::new("face-newer-photo"))
 }
 

@@ -9,7 +9,7 @@ use limbus_station::Judged;
 /// A rejected picture scores no more than this, so that no client takes it for a good one (19794-6 table A.1).
 const UNACCEPTABLE: u8 = 25;
 /// A frame that fails one of these shows more or other than was asked for, and is never given out.
-const WRONG_SUBJECT: [&str; 2] = ["single_face", "other_eye"];
+const WRONG_SUBJECT: [&str; 6] = ["single_face", "upright", "other_eye", "same_side", "eye_order", "pair_upright"];
 /// All that still counts in an exception photo.
 const EXCEPTION_CHECKS: [&str; 4] = ["single_face", "focus", "exposure", "dynamic_range"];
 /// Whoever comes after the view was empty for this long may be someone else.
