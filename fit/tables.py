@@ -52,7 +52,7 @@ TABLES = {
     "frames": Table(EYES, (-0.5, 1.5), (0.5, 0.8)),
     "hair": Table(region((4, 5, 4, 6), (4, 5, 9, 11)), (-1, 0.5), (0.25, 0.6), (3, 1, 2, 1, 3)),
     "eye": Table(region((4, 6, 4, 6), (4, 6, 9, 11)), shares=(1, 2, 0, 2, 3)),
-    "covered": Table(region((4, 11, 3, 12), (12, 13, 4, 11)), (-1.5, -0.25), (0.25, 0.4)),
+    "covered": Table(region((4, 11, 3, 12), (12, 13, 4, 11)), (-1.8, -0.5), (0.25, 0.4)),
     "covering": Table(region((0, 2, 0, 15), (0, 9, 0, 1), (0, 9, 14, 15)), (-1, 0)),
     "turned": Table(region(*((row, row, column, column) for row in (2, 5, 8, 11, 14) for column in (3, 5, 7)))),
 }

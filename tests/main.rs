@@ -9,6 +9,7 @@ mod enroll;
 mod eyes;
 mod mosip;
 mod pack;
+mod people;
 mod photo;
 mod print;
 mod profiles;

@@ -116,14 +116,15 @@ fn as_ruled(case: &Case, face: &Framed) -> Layout {
 }
 
 /// The least room around the head. A token is padded, so there the frame's edge counts. Hair or an ear that runs off
-/// the frame warns, since what the edge hides was not measured.
+/// the frame near the skull warns, since what the edge hides was not measured.
 fn head_in_frame(case: &Case) -> Check {
     let (rule, limit) = (rule!("head_in_frame", "8.3.1", "share"), Limit::at_least(0.0));
     let Some(face) = &case.face else { return rule.judge(None, &limit) };
     let in_frame = Layout::of(&face.head, &Crop::whole(case.frame_size));
     let [left, right, top] = face.silhouette.cut;
     let ear = EAR * in_frame.head_width;
-    let cut = [left && in_frame.room[0] < ear, right && in_frame.room[1] < ear, top, false];
+    let skull_near_top = top && in_frame.room[TOP] < 2.0 * HIDDEN_CROWN * in_frame.head_height;
+    let cut = [left && in_frame.room[0] < ear, right && in_frame.room[1] < ear, skull_near_top, false];
     let mut room = if case.rules.crop.kind == CropKind::Token { in_frame.room } else { as_ruled(case, face).room };
     if top {
         room[TOP] = room[TOP].min(in_frame.room[TOP] - HIDDEN_CROWN * in_frame.head_height);

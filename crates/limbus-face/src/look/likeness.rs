@@ -21,15 +21,17 @@ const COLUMNS: Range<usize> = 2..8;
 const DIRECTIONS: usize = 32;
 
 /// The mean distance between patches at which two like poses count as two people.
-const LIMIT: f64 = 5.0;
+const LIMIT: f64 = 5.7;
 /// What one person's own changes add to that distance: each degree of turn or nod, each step of [`Bearing::features`],
-/// glasses on or off, and twice the detail or the light.
-const PER_DEGREE: f64 = 0.16;
-const PER_STEP: f64 = 0.36;
+/// twice the light, twice the detail, and glasses on or off.
+const PER_DEGREE: f64 = 0.12;
+const PER_STEP: f64 = 0.2;
+const PER_DOUBLED_LIGHT: f64 = 0.3;
+const PER_DOUBLED_DETAIL: f64 = 1.0;
 const FOR_GLASSES: f64 = 2.0;
-const PER_DOUBLING: f64 = 1.0;
-/// With more than this allowed for, any two people would be alike.
-const WIDEST_ALLOWANCE: f64 = 3.5;
+/// The limit has room for this much of it already. With more than the widest allowed for, any two would be alike.
+const USUAL_ALLOWANCE: f64 = 1.2;
+const WIDEST_ALLOWANCE: f64 = 2.5;
 
 /// A clear view is within this many degrees of the camera, with at most this percentage of it burnt out or black.
 const CLEAR_DEGREES: f64 = 15.0;
@@ -94,8 +96,8 @@ impl Bearing {
     fn allowance(&self, other: &Self) -> f64 {
         let turn = Point::new(self.pose.yaw - other.pose.yaw, self.pose.pitch - other.pose.pitch).length();
         let steps = self.features.iter().zip(other.features).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
-        let doublings = (self.light - other.light).hypot(self.detail - other.detail);
-        PER_DEGREE * turn + PER_STEP * steps + PER_DOUBLING * doublings
+        let (light, detail) = ((self.light - other.light).abs(), (self.detail - other.detail).abs());
+        PER_DEGREE * turn + PER_STEP * steps + PER_DOUBLED_LIGHT * light + PER_DOUBLED_DETAIL * detail
     }
 }
 
@@ -124,7 +126,8 @@ impl Likeness {
             .zip(&other.patches)
             .map(|(a, b)| f64::from(a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f32>()).sqrt());
         let glasses = if self.glasses == other.glasses { 0.0 } else { FOR_GLASSES };
-        let allowance = (self.bearing.allowance(&other.bearing) + glasses).min(WIDEST_ALLOWANCE);
+        let allowance =
+            (self.bearing.allowance(&other.bearing) + glasses - USUAL_ALLOWANCE).clamp(0.0, WIDEST_ALLOWANCE);
         average(distances).unwrap_or_default() / (LIMIT + allowance)
     }
 

@@ -59,7 +59,9 @@ fn measure_one(patch: &Patch, eye: &EyePoints, trust_mesh: bool) -> Eye {
     // The mesh draws an open eye on anything, so the pixels must show an iris that is darker than the white.
     let (dark, white) = (levels(IRIS).quantile(IRIS_RANK), levels(WHITE).quantile(WHITE_RANK));
     let contrast = dark.zip(white).map_or(0.0, |(dark, white)| 1.0 - (dark + 2.0) / (white + 2.0));
-    let free = height_at(&lower, iris.x).min(iris.y + radius) - height_at(&upper, iris.x).max(iris.y - radius);
+    // The shadow of a heavy lid draws the disk upward, so a narrow eye gets the better of both places.
+    let free_at = |at: Point| height_at(&lower, at.x).min(at.y + radius) - height_at(&upper, at.x).max(at.y - radius);
+    let free = free_at(iris).max(free_at(guess));
     let visible_iris = 100.0 * (free / (2.0 * radius)).max(0.0) * ramp(contrast, IRIS_CONTRAST.0, IRIS_CONTRAST.1);
     let seen = visible_iris > LEAST_VISIBLE;
 

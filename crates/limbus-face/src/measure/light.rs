@@ -23,6 +23,8 @@ const CLIPPED_RED: u8 = 254;
 const BURNT_LEVEL: u8 = 225;
 const SHINING_LEVEL: u8 = 246;
 const CRUSHED_LEVEL: u8 = 16;
+/// In even light a chin is up to this many stops darker than the cheeks: by stubble, and on dark skin by its pigment.
+const CHIN_COLORING: f64 = 0.75;
 /// A shadow counts when it lies on more than a quarter of the mirrored places.
 const SHADOW_RANK: f64 = 0.75;
 
@@ -54,10 +56,13 @@ pub(crate) struct Light {
 pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 2]) -> Light {
     let cheeks = EYES.each_ref().map(|eye| gray(patch.color(patch.zone(eye.cheek))));
     let skin_at = |point| Lit::of(patch, patch.zone(point));
-    // A full lip shades the top of the chin, and the skin there is often darker, so the chin's lightest part counts.
+    // A full lip shades the top of the chin, so the chin's lightest part counts.
     let chin = mesh::CHIN_FRONT.map(skin_at).into_iter().reduce(|a, b| if a.gray > b.gray { a } else { b });
-    let zones: Vec<Lit> = [EYES[0].cheek, EYES[1].cheek, mesh::FOREHEAD].map(skin_at).into_iter().chain(chin).collect();
-    let zone_steps = zones.iter().flat_map(|zone| zones.iter().map(|&other| zone.stops_above(other)));
+    let upper = [EYES[0].cheek, EYES[1].cheek, mesh::FOREHEAD].map(skin_at);
+    let zone_steps = upper.iter().flat_map(|&zone| {
+        let to_chin = chin.map(|chin| (zone.stops_above(chin) - CHIN_COLORING).max(chin.stops_above(zone)));
+        upper.map(|other| zone.stops_above(other)).into_iter().chain(to_chin)
+    });
     let imbalance = mesh::MIRRORED_SKIN.map(|[right, left]| skin_at(right).stops_above(skin_at(left)));
     let sockets =
         EYES.iter().map(|eye| skin_at(eye.cheek).stops_above(Lit::of(patch, SOCKET.at(patch.points[eye.iris]))));

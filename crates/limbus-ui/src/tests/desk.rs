@@ -28,8 +28,14 @@ fn a_whole_enrollment_reaches_the_store_and_leaves_nothing_behind() {
     assert!(desk.stored().is_empty());
     desk.fill("Height, cm", "172");
 
-    let report = desk.save();
+    desk.press("Save the enrollment");
+    desk.see("What does the portrait show?");
+    assert!(desk.stored().is_empty());
+    desk.press("Confirm and save");
+    desk.reach(Phase::Done);
+    let report = desk.snapshot().finished.unwrap().report.clone();
     let subject = &report["subject"];
+    assert_eq!(json!([subject["properties_confirmed"], report["warnings"]]), json!([true, []]));
     assert_eq!(json!([subject["sex"], subject["height_cm"], subject["glasses"]]), json!(["female", 172, true]));
     let [entry] = &desk.stored()[..] else { panic!("not one enrollment") };
     assert_eq!(entry.reference.as_deref(), Some("../=1+1"));
