@@ -138,7 +138,9 @@ def glasses(rng: Generator, picture: Array, points: Array, low: bool = False, ti
     lenses = shape(lambda pen: [pen.polygon(fine(outline), fill=255) for outline in rims])
     passed = rng.uniform(0.1, 0.62) * rng.uniform(0.75, 1.25, 3) if tinted else rng.uniform(0.92, 1.03)
     metal = np.array([1, 0.85, 0.65]) * rng.uniform(90, 220)
-    color = (metal if width < 3 * FINE and rng.random() < 0.6 else rng.uniform(8, 45, 3)) * (1 + 0.3 * clouds(rng, 25, 25))
+    color = (metal if width < 3 * FINE and rng.random() < 0.6 else rng.uniform(8, 45, 3)) * (
+        1 + 0.3 * clouds(rng, 25, 25)
+    )
     drawn = shape(frame)
     picture = over(picture, picture * passed, lenses) * (1 - 0.2 * np.roll(shape(frame, blur=2.5), 5, axis=0))
     return over(picture, color, drawn)

@@ -26,7 +26,20 @@ def examples(bare: list[Face], spectacled: list[Face], each: int) -> Iterator[tu
 
 KINDS = [
     *["plain", "spectacles", "scarf", "collar", "hand", "eye", "hair", "fringe"],
-    *["glasses", "glasses", "glasses", "frames", "frames", "frames", "tinted", "glare", "glare", "glint", "drawn glare", "turned"],
+    *[
+        "glasses",
+        "glasses",
+        "glasses",
+        "frames",
+        "frames",
+        "frames",
+        "tinted",
+        "glare",
+        "glare",
+        "glint",
+        "drawn glare",
+        "turned",
+    ],
 ]
 
 
@@ -41,7 +54,9 @@ def painted(kind: str, rng: np.random.Generator, picture: Array, points: Array) 
             return picture, FREE | CLEAR | {"covered": kind == "scarf", "glasses": False}
         case "hand" | "eye":
             place = points[rng.choice(paint.IRISES if kind == "eye" else [MOUTH, MOUTH, NOSE_TIP])]
-            picture = paint.hand(rng, picture, points, place) if rng.random() < 0.6 else paint.thing(rng, picture, place)
+            picture = (
+                paint.hand(rng, picture, points, place) if rng.random() < 0.6 else paint.thing(rng, picture, place)
+            )
             return picture, {"covered": True, "turned": False} | ({"eye": True, "hair": False} if kind == "eye" else {})
         case "hair" | "fringe":
             lessons = {"hair": kind == "hair", "glasses": False, "turned": False} | CLEAR

@@ -29,7 +29,9 @@ class Basis:
         return Basis(mean, (axes / np.sqrt(np.sqrt(spreads[-COMPONENTS:]).mean())).astype(np.float32))
 
     def reduce(self, features: Array) -> Array:
-        return np.asarray(((features - self.mean).reshape(-1, FEATURES) @ self.axes).reshape(GRID, GRID, -1), np.float16)
+        return np.asarray(
+            ((features - self.mean).reshape(-1, FEATURES) @ self.axes).reshape(GRID, GRID, -1), np.float16
+        )
 
 
 @dataclass

@@ -121,7 +121,10 @@ def fit_by_place(table: Table, basis: Basis, patches: Array, marks: Array) -> Ar
 
 
 def main(fairface: Path, portraits: Path, programs: Path, out: Path, scratch: Path) -> None:
-    labels = {fairface / row["file"]: "".join(row[name] for name in TABLES) for row in csv.DictReader((HERE / "labels.csv").open())}
+    labels = {
+        fairface / row["file"]: "".join(row[name] for name in TABLES)
+        for row in csv.DictReader((HERE / "labels.csv").open())
+    }
     # Those without a label nod too far for the look, and serve the pitch alone.
     nodding = find(programs, list(labels))
     wild = [face for face in nodding if labels[face.path].strip(UNSURE)]
@@ -137,10 +140,15 @@ def main(fairface: Path, portraits: Path, programs: Path, out: Path, scratch: Pa
     frontal = [face for face in london if abs(face.yaw) < 15]
     bare = sharpest(marked(free, glasses=FREE), SHARPEST) + 2 * frontal
     bare += [face for face in rendered if not rendered_lessons(face)["glasses"]][::2]
-    made = [example[1:] for example in painted.examples(bare, marked(free, glare=LOOK_ALIKE, frames=LOOK_ALIKE), PAINTED_EACH)]
+    made = [
+        example[1:]
+        for example in painted.examples(bare, marked(free, glare=LOOK_ALIKE, frames=LOOK_ALIKE), PAINTED_EACH)
+    ]
     made += [(face.cutout, rendered_lessons(face)) for face in rendered]
     # Views from the side must not pass for a face that is turned over.
-    made += [(face.cutout, {"turned": False} if abs(face.yaw) >= 15 else dict.fromkeys(TABLES, False)) for face in london]
+    made += [
+        (face.cutout, {"turned": False} if abs(face.yaw) >= 15 else dict.fromkeys(TABLES, False)) for face in london
+    ]
     made += [(face.cutout, {"turned": True}) for face in misread(programs, [*wild[:TURNED], *frontal], scratch)]
 
     basis = Basis.of(np.array(list(describe(programs, (face.cutout for face in wild[:1000]))), np.float16))
@@ -159,7 +167,10 @@ def main(fairface: Path, portraits: Path, programs: Path, out: Path, scratch: Pa
     plain = np.flatnonzero((marks[:, -1] == FREE) & (marks[:, list(TABLES).index("covered")] != FAULT))
     marks[plain[UPRIGHT:], -1] = UNSURE
     for column, (name, table) in enumerate(TABLES.items()):
-        write(name, (fit_by_place if name in ("frames", "turned") else fit_pooled)(table, basis, patches, marks[:, column]))
+        write(
+            name,
+            (fit_by_place if name in ("frames", "turned") else fit_pooled)(table, basis, patches, marks[:, column]),
+        )
 
     rng, number = np.random.default_rng(2), {face.path: number for number, face in enumerate(wild)}
     twice, people = sharpest(free, PAIRS), free[:3000]

@@ -5,6 +5,7 @@ use limbus_nn::{BLENDSHAPE_LANDMARKS, BLENDSHAPE_NAMES, Model, Session};
 
 use crate::locate::{Sighting, View, merge};
 use crate::mesh::Mesh;
+use crate::stats::{average, ramp};
 use crate::warp::Canvas;
 
 const MESH_SIDE: usize = 256;
@@ -123,6 +124,8 @@ impl Networks {
     pub(crate) fn expression(&mut self, mesh: &Mesh) -> Expression {
         /// Low brows at rest score up to about 0.6 as lowered, so a frown must score far more than a smile.
         const FROWN_WEIGHT: f64 = 0.6;
+        /// Full lips with upturned corners score up to about 0.55 as smiling at rest, and a real smile 0.8 or more.
+        const SMILE: (f64, f64) = (0.25, 1.0);
         let axes = mesh.axes();
         for (input, point) in self.blendshapes.input().as_chunks_mut::<2>().0.iter_mut().zip(BLENDSHAPE_LANDMARKS) {
             let at = axes.to_grid(mesh.points[point]) * 100.0;
@@ -132,10 +135,10 @@ impl Networks {
         let score = |prefix: &str| {
             let scores = BLENDSHAPE_NAMES.iter().zip(self.blendshapes.output(0));
             let both_sides = scores.filter(|(name, _)| name.starts_with(prefix)).map(|(_, &score)| f64::from(score));
-            crate::stats::average(both_sides).expect("the model has this blendshape")
+            average(both_sides).expect("the model has this blendshape")
         };
         Expression {
-            smile: score("mouthSmile"),
+            smile: ramp(score("mouthSmile"), SMILE.0, SMILE.1),
             frown: FROWN_WEIGHT * score("browDown"),
             raised_brows: score("browInnerUp").midpoint(score("browOuterUp")),
         }
