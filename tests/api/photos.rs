@@ -28,6 +28,7 @@ fn an_enrollments_face_is_printed() {
     let server = Server::start("--face practice");
     let (url, _) = server.begin();
     until(|| (server.get(&url).expect(200)["phase"] == "review").then_some(()));
-    assert!(server.get(&format!("{url}/sheet")).body.starts_with(b"%PDF"));
+    let sheet = server.get(&format!("{url}/sheet")).body;
+    assert!(sheet.starts_with(b"%PDF"), "{}", String::from_utf8_lossy(&sheet));
     assert!(codec::probe(&server.get(&format!("{url}/photo")).body).is_ok());
 }

@@ -54,6 +54,7 @@ pub(crate) const EYES: [EyePoints; 2] = [
 ];
 
 pub(crate) const FOREHEAD: usize = 151;
+pub(crate) const BETWEEN_BROWS: usize = 9;
 /// These pairs give the right one first.
 pub(crate) const BROW_MIDDLES: [usize; 2] = [105, 334];
 pub(crate) const MOUTH_CORNERS: [usize; 2] = [61, 291];

@@ -26,10 +26,6 @@ const WELL_RESOLVED: f64 = 60.0;
 const UNCERTAIN_DEGREES: (f64, f64) = (15.0, 45.0);
 /// The degrees off the camera over which the fitted pitch, which knows only small angles, gives way to the rigid one.
 const HANDOVER: (f64, f64) = (25.0, 40.0);
-/// The rigid pitch of posed portraits at the median, and the most by which a face's shape misleads it. The fitted
-/// pitch departs further only on a grimace.
-const RIGID_OFFSET: f64 = 2.8;
-const SHAPE_DEGREES: f64 = 7.0;
 
 struct Anchor {
     point: usize,
@@ -83,8 +79,7 @@ pub(crate) fn estimate(mesh: &Mesh, lens: Option<Lens>) -> (Pose, Option<f64>) {
     let Angles { yaw, pitch, roll } = rigid(mesh, &points);
     let eyes = EYES.each_ref().map(|eye| from_fn(|axis| points[eye.outer][axis].midpoint(points[eye.inner][axis])));
     let far_off = ramp(yaw.hypot(pitch), HANDOVER.0, HANDOVER.1);
-    let pitch = pitch - RIGID_OFFSET;
-    let pitch = pitch + (1.0 - far_off) * (fitted_pitch(&points, eyes) - pitch).clamp(-SHAPE_DEGREES, SHAPE_DEGREES);
+    let pitch = far_off * pitch + (1.0 - far_off) * fitted_pitch(&points, eyes);
 
     let (from, doubled) = UNCERTAIN_DEGREES;
     let growth =

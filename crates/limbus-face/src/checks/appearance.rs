@@ -27,7 +27,7 @@ pub(super) fn obstructions(case: &Case) -> [Check; 6] {
     let limits = case.limits;
     let sign = |pick: fn(&Signs) -> f64, full: f64| case.frontal(|face| full * pick(&face.subject.look.signs));
     let covered = rule!("face_covered", "B.2.7", "evidence")
-        .judge(case.value(covered), &limits.face_covered)
+        .judge(case.roughly_frontal(|face| 100.0 * face.subject.look.signs.covered), &limits.face_covered)
         .remedy(Advice::new("face-uncover"));
     // A patch covers the face too.
     let on_an_eye = sign(|signs| signs.eye_hidden, 1.0) > Some(HIDDEN.0);
@@ -80,7 +80,7 @@ pub(super) fn expression(case: &Case) -> [Check; 6] {
                 .remedy(Advice::new("face-look-at-camera")),
         ),
         rule!("mouth_closed", "B.2.4", "mm")
-            .judge(case.frontal(|face| face.subject.mouth.gap_mm), &limits.mouth_closed)
+            .judge(case.roughly_frontal(|face| face.subject.mouth.gap_mm), &limits.mouth_closed)
             .remedy(Advice::new("face-close-mouth")),
         rule!("expression", "B.2.4", "strength").judge(strongest, &limits.expression).remedy(case.either(
             smiles,
@@ -98,12 +98,6 @@ pub(super) fn expression(case: &Case) -> [Check; 6] {
 
 fn excuse(case: &Case, check: Check) -> Check {
     if case.options.medical_eyes { soften(check) } else { check }
-}
-
-/// A cover throws the pose off, so this is read further from the front than the rest.
-fn covered(face: &Framed) -> Option<f64> {
-    const WIDEST_DEGREES: f64 = 40.0;
-    (face.head.pose.off_axis() < WIDEST_DEGREES).then_some(100.0 * face.subject.look.signs.covered)
 }
 
 /// B.2.5: the percentage of the iris that shows in the narrower eye.

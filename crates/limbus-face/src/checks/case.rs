@@ -53,6 +53,12 @@ impl Case<'_> {
         self.value(pick).filter(|_| self.face.as_ref().is_some_and(|face| face.head.pose.is_frontal()))
     }
 
+    /// A measurement of something that itself throws the pose off, as a cover or a wide open mouth does.
+    pub(super) fn roughly_frontal(&self, pick: impl FnOnce(&Framed) -> f64) -> Option<f64> {
+        const WIDEST_DEGREES: f64 = 40.0;
+        self.face.as_ref().filter(|face| face.head.pose.off_axis() < WIDEST_DEGREES).map(pick)
+    }
+
     /// Chooses the advice by a fact about the face.
     pub(super) fn either(&self, test: impl FnOnce(&Framed) -> bool, then: Advice, otherwise: Advice) -> Advice {
         if self.face.as_ref().is_some_and(test) { then } else { otherwise }

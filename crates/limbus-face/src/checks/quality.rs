@@ -18,15 +18,19 @@ const SCALES: [(&str, f64, f64, f64); 10] = [
     ("face_shadow", 0.3, 2.0, 10.0),
     ("resolution", 300.0, 150.0, 10.0),
 ];
+/// A crop that the frame's edge has pushed this far off center loses these points: a print of another shape may not
+/// fit there at all.
+const OFF_CENTER: (f64, f64) = (0.05, 10.0);
 const WARNING_POINTS: f64 = 4.0;
 
 /// An accepted picture scores 51 to 100, a rejected one up to 49, and a picture without a face 0.
 pub(crate) fn assess(checks: Vec<Check>) -> Assessment {
     let count = |status| checks.iter().filter(|check| check.status == status).count() as f64;
-    let lost = SCALES.iter().map(|&(id, best, poor, points)| {
-        let value = checks.iter().find(|check| check.rule.id == id).and_then(|check| check.value);
-        points * value.map_or(1.0, |value| ramp(value.abs(), best, poor))
-    });
+    let value = |id| checks.iter().find(|check| check.rule.id == id).and_then(|check| check.value);
+    let lost = SCALES
+        .iter()
+        .map(|&(id, best, poor, points)| points * value(id).map_or(1.0, |value| ramp(value.abs(), best, poor)));
+    let lost = lost.chain(value("center_x").map(|center| OFF_CENTER.1 * ramp((center - 0.5).abs(), 0.0, OFF_CENTER.0)));
     let kept = (1.0 - (lost.sum::<f64>() + WARNING_POINTS * count(Status::Warn)) / 100.0).max(0.0);
     let failures = count(Status::Fail);
     let quality = if failures == 0.0 { 51.0 + 49.0 * kept } else { 49.0 * kept * 0.8_f64.powf(failures - 1.0) };

@@ -29,7 +29,9 @@ const FOREIGN: f64 = 30.0;
 /// A line that is no hair belongs to a thing, and the wall is not plain for this many cells around it.
 const THING_REACH: usize = 3;
 /// A cell near the head is a lock that the mask missed when it is this much more like the hair than like the wall.
-const HAIR_LIKENESS: f64 = 0.6;
+const HAIR_LIKENESS: f64 = 0.35;
+/// A lock is a mass of at least this many such cells in a square of nine. Fewer are a dark line.
+const LEAST_LOCK: usize = 3;
 /// How much lighter or darker than the wall a cell is when it begins to count as a patch, and when it counts fully.
 const PATCH: (f64, f64) = (2.0, 8.0);
 const BOLD_PATCH: (f64, f64) = (6.0, 14.0);
@@ -150,8 +152,13 @@ fn sort_out_hair(cells: &mut Vec<Cell>, scene: &Scene, rays: &[Ray]) {
         cell.foreign = places(cell.x, cell.y).any(|at| is_foreign(scene.pixels[at]));
     }
     let is_lock = |cell: &Cell| color::distance(cell.color, hair) < HAIR_LIKENESS * color::distance(cell.color, wall);
+    let mut hair_like = vec![false; CELLS * CELLS];
+    cells.iter().for_each(|cell| hair_like[cell.index()] = cell.near_hair && !cell.foreign && is_lock(cell));
+    let around = |cell: &Cell| {
+        near(cell.y, 1).flat_map(|y| &hair_like[y * CELLS..][near(cell.x, 1)]).filter(|&&like| like).count()
+    };
     let mut locks = vec![false; CELLS * CELLS];
-    for cell in cells.iter().filter(|cell| cell.near_hair && !cell.foreign && is_lock(cell)) {
+    for cell in cells.iter().filter(|cell| hair_like[cell.index()] && around(cell) >= LEAST_LOCK) {
         near(cell.y, HALO).for_each(|y| locks[y * CELLS..][near(cell.x, HALO)].fill(true));
     }
     cells.retain(|cell| cell.foreign || !locks[cell.index()]);

@@ -25,6 +25,8 @@ const SHINING_LEVEL: u8 = 246;
 const CRUSHED_LEVEL: u8 = 16;
 /// In even light a chin is up to this many stops darker than the cheeks: by stubble, and on dark skin by its pigment.
 const CHIN_COLORING: f64 = 0.75;
+/// A forehead this many stops darker than the skin between the brows lies under a fringe, and that skin stands in.
+const FRINGE: f64 = 0.5;
 /// A shadow counts when it lies on more than a quarter of the mirrored places.
 const SHADOW_RANK: f64 = 0.75;
 
@@ -57,11 +59,14 @@ pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 
     let cheeks = EYES.each_ref().map(|eye| gray(patch.color(patch.zone(eye.cheek))));
     let skin_at = |point| Lit::of(patch, patch.zone(point));
     // A full lip shades the top of the chin, so the chin's lightest part counts.
-    let chin = mesh::CHIN_FRONT.map(skin_at).into_iter().reduce(|a, b| if a.gray > b.gray { a } else { b });
-    let upper = [EYES[0].cheek, EYES[1].cheek, mesh::FOREHEAD].map(skin_at);
+    let chin = mesh::CHIN_FRONT.map(skin_at).into_iter().max_by(|a, b| a.gray.total_cmp(&b.gray));
+    let chin = chin.expect("the chin has points");
+    let [forehead, lower] = [mesh::FOREHEAD, mesh::BETWEEN_BROWS].map(skin_at);
+    let forehead = if stops(lower.gray, forehead.gray) > FRINGE { lower } else { forehead };
+    let upper = [skin_at(EYES[0].cheek), skin_at(EYES[1].cheek), forehead];
     let zone_steps = upper.iter().flat_map(|&zone| {
-        let to_chin = chin.map(|chin| (zone.stops_above(chin) - CHIN_COLORING).max(chin.stops_above(zone)));
-        upper.map(|other| zone.stops_above(other)).into_iter().chain(to_chin)
+        let to_chin = (zone.stops_above(chin) - CHIN_COLORING).max(chin.stops_above(zone));
+        upper.map(|other| zone.stops_above(other)).into_iter().chain([to_chin])
     });
     let imbalance = mesh::MIRRORED_SKIN.map(|[right, left]| skin_at(right).stops_above(skin_at(left)));
     let sockets =

@@ -112,6 +112,13 @@ fn a_plant_behind_the_head() {
 }
 
 #[test]
+fn a_face_near_the_edge_ranks_below_one_in_the_middle() {
+    let aside = judged(&frame(|scene| (scene.skin_tone, scene.offset.x) = (TONES[0], 172.0)));
+    assert!(aside.assessment.accepted(), "{}", remarks(&aside));
+    assert!(aside.assessment.quality < SOUND[0].assessment.quality - 1.0);
+}
+
+#[test]
 fn a_hot_spot() {
     let spot = |at: Point, pixel: &mut Rgb<u8>| {
         if at.distance(Point::new(0.0, -0.6)) < 0.2 {

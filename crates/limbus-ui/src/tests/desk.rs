@@ -59,7 +59,9 @@ fn a_retake_replaces_one_picture_and_keys_reach_every_step() {
         let now = desk.snapshot();
         Step::ALL
             .iter()
-            .map(|&step| Arc::ptr_eq(now.capture(step).unwrap(), before.capture(step).unwrap()))
+            .map(|&step| {
+                Arc::ptr_eq(&now.capture(step).unwrap().judged.frame, &before.capture(step).unwrap().judged.frame)
+            })
             .collect::<Vec<_>>()
     };
     let before = desk.snapshot();
