@@ -1,4 +1,4 @@
-//! A subject who drifts into position and then holds still, as a source of frames.
+//! A subject who drifts into position and then holds still, or turns the head when asked, as a source of frames.
 
 use std::sync::Arc;
 use std::thread::sleep;
@@ -16,6 +16,11 @@ const LINGERS_UNTIL: u64 = 33;
 const ARRIVES_AT: u64 = 54;
 /// Where a recording ends: five seconds after the subject has arrived.
 const RECORDING_LENGTH: u64 = ARRIVES_AT + 150;
+/// A willing person: the frames until a request is followed, the degrees turned in each frame, and how far.
+const REACTION: u64 = 12;
+const TURNING_SPEED: f64 = 2.0;
+const ASKED_YAW: f64 = 22.0;
+const WIDEST_YAW: f64 = 45.0;
 
 /// What a practice source shows once the subject is in place.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +47,25 @@ struct Run {
     started: Instant,
     /// How many frames were delivered or missed.
     passed: u64,
+    neck: Neck,
+}
+
+/// Follows the requests to turn.
+#[derive(Default)]
+struct Neck {
+    yaw: f64,
+    goal: f64,
+    /// The frame from which it next moves.
+    moves_from: u64,
+}
+
+impl Neck {
+    fn yaw_at(&mut self, index: u64) -> f64 {
+        let reach = TURNING_SPEED * index.saturating_sub(self.moves_from) as f64;
+        self.yaw += (self.goal - self.yaw).clamp(-reach, reach);
+        self.moves_from = self.moves_from.max(index);
+        self.yaw
+    }
 }
 
 impl PracticeSource {
@@ -84,9 +108,16 @@ impl PracticeSource {
 
     /// The frame that comes `index` thirtieths of a second after the start, for callers that keep their own time.
     pub fn frame_at(&self, index: u64) -> Frame {
+        self.turned_frame_at(index, 0.0)
+    }
+
+    /// As [`frame_at`](Self::frame_at), with a face turned by up to 45 degrees toward its own left, or if `yaw` is
+    /// negative its right.
+    pub fn turned_frame_at(&self, index: u64, yaw: f64) -> Frame {
+        let yaw = if yaw.is_nan() { 0.0 } else { yaw.clamp(-WIDEST_YAW, WIDEST_YAW) };
         let stage = self.run.as_ref().map_or_else(|| Stage::of(&self.subject), |run| run.stage.clone());
         let shift = displacement(&stage, self.first_index.saturating_add(index));
-        Frame::new(stage.view(shift)).with_origin(stage.origin.clone())
+        Frame::new(stage.view(&self.subject, shift, yaw)).with_origin(stage.origin.clone())
     }
 }
 
@@ -111,7 +142,7 @@ impl Source for PracticeSource {
 
     fn start(&mut self) {
         let stage = Stage::of(&self.subject);
-        self.run = Some(Run { stage, started: Instant::now(), passed: 0 });
+        self.run = Some(Run { stage, started: Instant::now(), passed: 0, neck: Neck::default() });
     }
 
     fn stop(&mut self) {
@@ -137,6 +168,35 @@ impl Source for PracticeSource {
             _ => run.passed,
         };
         run.passed = index + 1;
-        Delivery::Frame(self.frame_at(index))
+        let yaw = run.neck.yaw_at(index);
+        Delivery::Frame(self.turned_frame_at(index, yaw))
+    }
+
+    fn ask_to_turn(&mut self, toward: Option<Side>) {
+        let goal = toward.map_or(0.0, |side| if side == Side::Left { ASKED_YAW } else { -ASKED_YAW });
+        if let Some(run) = self.run.as_mut().filter(|run| run.neck.goal != goal) {
+            (run.neck.goal, run.neck.moves_from) = (goal, run.passed + REACTION);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_face_turns_when_asked_and_comes_back_to_rest() {
+        let mut source = PracticeSource::face(Pace::Recorded).settled().with_size(160, 120);
+        source.start();
+        let mut last_of_a_second = |toward| {
+            source.ask_to_turn(toward);
+            match (0..30).map(|_| source.next(Duration::ZERO)).last() {
+                Some(Delivery::Frame(frame)) => frame.image,
+                other => panic!("{other:?}"),
+            }
+        };
+        let (turned, back) = (last_of_a_second(Some(Side::Left)), last_of_a_second(None));
+        assert!(turned == source.turned_frame_at(29, ASKED_YAW).image && turned != source.frame_at(29).image);
+        assert!(back == source.frame_at(59).image);
     }
 }

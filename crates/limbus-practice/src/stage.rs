@@ -1,10 +1,11 @@
 //! A scene rendered once, from which frames are cut.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use image::{DynamicImage, GrayImage, RgbImage};
 use limbus_imaging::{Circle, Origin, Point};
 
+use crate::face::Solid;
 use crate::plane::frame_size;
 use crate::{EyePairScene, EyeScene, RenderedFace, Subject, eye, face};
 
@@ -19,6 +20,8 @@ pub(crate) struct Stage {
     /// Holds the frame in its middle.
     canvas: DynamicImage,
     frame: (usize, usize),
+    /// Worked out when a face first turns.
+    solid: OnceLock<Solid>,
     pub(crate) origin: Arc<Origin>,
     /// Toward the edge of the frame from which the subject comes.
     pub(crate) way_out: Point,
@@ -64,14 +67,33 @@ impl Stage {
         let canvas_size = Point::new(canvas.width().into(), canvas.height().into());
         let far_corner = canvas_size.midpoint(Point::new(frame.0 as f64, frame.1 as f64));
         let room = ((far_corner - outline.center()).dot(way_out) - outline.r) as f32;
-        Self { canvas, frame, origin: Arc::new(origin(subject)), way_out, room, subject_width: 2.0 * outline.r as f32 }
+        Self {
+            canvas,
+            frame,
+            solid: OnceLock::new(),
+            origin: Arc::new(origin(subject)),
+            way_out,
+            room,
+            subject_width: 2.0 * outline.r as f32,
+        }
     }
 
-    /// The frame with its content moved by whole pixels. Beyond the canvas, its border repeats.
-    pub(crate) fn view(&self, shift: Point) -> DynamicImage {
+    /// The frame with its content moved by whole pixels, and a face turned by `yaw` degrees.
+    pub(crate) fn view(&self, subject: &Subject, shift: Point, yaw: f64) -> DynamicImage {
+        match (subject, self.canvas.as_rgb8()) {
+            (Subject::Face(scene), Some(frontal)) if yaw != 0.0 => {
+                let solid = self.solid.get_or_init(|| Solid::of(scene, self.frame));
+                self.cut(&solid.turned(frontal, yaw).into(), shift)
+            }
+            _ => self.cut(&self.canvas, shift),
+        }
+    }
+
+    /// Beyond the canvas, its border repeats.
+    fn cut(&self, canvas: &DynamicImage, shift: Point) -> DynamicImage {
         let (width, height) = self.frame;
-        let (canvas_width, canvas_height) = (self.canvas.width() as usize, self.canvas.height() as usize);
-        let channels = usize::from(self.canvas.color().channel_count());
+        let (canvas_width, canvas_height) = (canvas.width() as usize, canvas.height() as usize);
+        let channels = usize::from(canvas.color().channel_count());
         let left =
             (canvas_width - width) as isize / 2 - (shift.x.round() as isize).clamp(-(width as isize), width as isize);
         let top = (canvas_height - height) as isize / 2 - shift.y.round() as isize;
@@ -82,7 +104,7 @@ impl Stage {
         let mut pixels = Vec::with_capacity(width * height * channels);
         for y in 0..height {
             let source = y.saturating_add_signed(top).min(canvas_height - 1);
-            let row = &self.canvas.as_bytes()[source * canvas_width * channels..][..canvas_width * channels];
+            let row = &canvas.as_bytes()[source * canvas_width * channels..][..canvas_width * channels];
             pixels.extend(row[..channels].repeat(before));
             pixels.extend_from_slice(&row[start * channels..end * channels]);
             pixels.extend(row[row.len() - channels..].repeat(width - before - (end - start)));

@@ -37,7 +37,7 @@ pub(super) fn depth(x: f32, y: f32) -> f32 {
 }
 
 /// How far the skin stands out toward the camera.
-fn relief(x: f32, y: f32) -> f32 {
+pub(super) fn relief(x: f32, y: f32) -> f32 {
     let dome = 52.0 * (1.06 - level(x, y)).max(0.0).sqrt();
     let mound = |cx: f32, cy: f32, width: f32, height: f32| {
         let row = bell(y - cy, height);

@@ -8,6 +8,7 @@ mod eyes;
 mod hair;
 mod head;
 mod mouth;
+mod turn;
 
 use std::sync::Arc;
 
@@ -19,6 +20,7 @@ use crate::math::{ease, mix};
 use crate::noise::{Field, Random};
 use crate::plane::{Plane, frame_center, frame_size};
 use brush::{Brush, Color};
+pub(crate) use turn::Solid;
 
 const EYE_DISTANCE_MM: f64 = 63.0;
 /// The eye distance at a scale of 1, as a share of the frame's height.
