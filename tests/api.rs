@@ -4,6 +4,7 @@ mod browser;
 mod client;
 mod description;
 mod eyes;
+mod live;
 mod photos;
 
 use std::fs;

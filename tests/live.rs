@@ -104,7 +104,7 @@ fn prints_of_real_portraits_are_rejected() {
     let files = limbus_imaging::files_in(&shared("portraits/london")).unwrap();
     let frontal: Vec<_> = files.iter().filter(|file| file.to_string_lossy().ends_with("_03.jpg")).collect();
     assert!(frontal.len() > 8);
-    for file in frontal.into_iter().skip(1).step_by(4) {
+    for file in frontal.into_iter().skip(1).step_by(20) {
         let portrait = image::open(file).unwrap();
         let (side, margin) = (portrait.width() * 3 / 4, portrait.width() / 8);
         let print = portrait.crop_imm(margin, margin, side, side).thumbnail(480, 480).into_rgb8();

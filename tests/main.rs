@@ -7,6 +7,7 @@ mod delivery;
 mod devices;
 mod enroll;
 mod eyes;
+mod live;
 mod mosip;
 mod pack;
 mod people;

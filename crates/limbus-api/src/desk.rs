@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use axum::http::StatusCode;
-use limbus_station::{Ending, Phase, Practice, Profile, Refusal, Snapshot, SourceNames, Sources, Station, Subject};
+use limbus_station::{
+    Ending, HeadTurn, Phase, Practice, Profile, Refusal, Snapshot, SourceNames, Sources, Station, Subject,
+};
 use limbus_text::Language;
 use serde::Deserialize;
 
@@ -52,6 +54,7 @@ pub(crate) struct Application {
     subject: Subject,
     practice: bool,
     attended: bool,
+    live_head: Option<bool>,
     language: Option<Language>,
 }
 
@@ -91,7 +94,11 @@ impl Desk {
         let mut claims = lock(&self.claims);
         self.station.set_sources(sources);
         self.station.attended(application.attended);
+        let kiosk = self.config.kiosk && !application.attended;
+        self.station.ask_for_turn(HeadTurn::of(application.live_head.or(self.config.live_head), kiosk));
         let begun = self.station.begin(&application.reference, application.subject);
+        // The station's other drivers show no guidance.
+        self.station.ask_for_turn(HeadTurn::Never);
         begun.map_err(|refusal| Failure::refused(refusal, language))?;
         claims.retain(|claim| claim.finished.is_none() && before.phase == Phase::Done);
         if let Some(claim) = claims.first_mut() {

@@ -59,6 +59,10 @@ pub(crate) async fn swap_eyes(State(desk): Shared, Path(id): Path<String>) -> An
     Ok(Json(desk.command(&id, Station::swap_eyes)?.whole()))
 }
 
+pub(crate) async fn waive_turn(State(desk): Shared, Path(id): Path<String>) -> Answer {
+    Ok(Json(desk.command(&id, Station::waive_turn)?.whole()))
+}
+
 pub(crate) async fn except(State(desk): Shared, Path(id): Path<String>, Fields(body): Fields<Reason>) -> Answer {
     Ok(Json(desk.command(&id, |station| station.except(body.step, &body.reason))?.whole()))
 }

@@ -31,6 +31,7 @@ fn routes() -> Vec<(&'static str, MethodRouter<Arc<Desk>>)> {
         ("/v1/enrollments/{id}/capture", post(enrollments::capture)),
         ("/v1/enrollments/{id}/retake", post(enrollments::retake)),
         ("/v1/enrollments/{id}/swap", post(enrollments::swap_eyes)),
+        ("/v1/enrollments/{id}/waive-turn", post(enrollments::waive_turn)),
         ("/v1/enrollments/{id}/exception", post(enrollments::except)),
         ("/v1/enrollments/{id}/override", post(enrollments::override_checks)),
         ("/v1/enrollments/{id}/confirm", post(enrollments::confirm)),

@@ -42,6 +42,8 @@ pub struct Config {
     pub allowed_origins: Vec<WebOrigin>,
     /// Serves the example page at `/kiosk/`.
     pub kiosk: bool,
+    /// Whether a turn of the head is asked for, unless a client says. With `None`, only if the kiosk's page is served.
+    pub live_head: Option<bool>,
     /// Its status is part of `/v1/status`.
     pub courier: Option<Courier>,
     /// Tells whether another driver has the cameras. No enrollment begins meanwhile.
@@ -57,6 +59,7 @@ impl Config {
             client_timeout: Duration::from_secs(30),
             allowed_origins: Vec::new(),
             kiosk: false,
+            live_head: None,
             courier: None,
             cameras_taken: Arc::new(|| false),
         }

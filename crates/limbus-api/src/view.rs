@@ -47,6 +47,7 @@ impl Enrollment {
             "trouble": now.trouble,
             "kept_failing": failing.collect::<Vec<_>>(),
             "absence": now.absence,
+            "turn_due": now.turn_due,
             "unsettled_properties": now.has_unsettled_properties(),
             "obstacle": obstacle.map(|refusal| json!({ "code": refusal.id(), "error": refusal.text(language) })),
             "error": now.error,

@@ -3,10 +3,10 @@
 use std::sync::LazyLock;
 
 use divan::Bencher;
-use limbus_face::{FaceAnalysis, FaceAnalyzer, FaceRules, JudgeOptions, Judgment, judge, portrait};
-use limbus_imaging::Frame;
+use limbus_face::{FaceAnalysis, FaceAnalyzer, FaceRules, JudgeOptions, Judgment, ParallaxGauge, judge, portrait};
 use limbus_imaging::codec::{Codec, decode, encode};
-use limbus_practice::FaceScene;
+use limbus_imaging::{Frame, Pace};
+use limbus_practice::{FaceScene, PracticeSource};
 
 /// One whole round of the tracker's turns, so that each sample is the mean over cheap and costly frames.
 const ROUND: u32 = 10;
@@ -51,4 +51,19 @@ fn face_1080p_untracked(bencher: Bencher) {
 fn face_portrait(bencher: Bencher) {
     let judgment = station(|analyzer, frame| analyzer.analyze(frame).unwrap())(&FRAME);
     bencher.bench_local(|| portrait(&FRAME, &judgment));
+}
+
+/// What a frame costs on top of tracking while the head turns, with two earlier views to compare.
+#[divan::bench(sample_count = 30)]
+fn face_1080p_parallax(bencher: Bencher) {
+    let source = PracticeSource::face(Pace::Recorded).with_size(1920, 1080).settled();
+    let (mut analyzer, mut gauge) = (FaceAnalyzer::new().unwrap(), ParallaxGauge::new());
+    let mut see = |yaw| {
+        let frame = source.turned_frame_at(0, yaw);
+        let analysis = analyzer.analyze(&frame).unwrap();
+        gauge.see(&frame, &analysis);
+        (frame, analysis)
+    };
+    let [_, _, (frame, analysis)] = [-8.0, 0.0, 14.0].map(&mut see);
+    bencher.bench_local(|| gauge.see(&frame, &analysis).unwrap());
 }

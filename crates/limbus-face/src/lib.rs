@@ -11,7 +11,7 @@
 //! | Arithmetic | `stats`, then `color`, `table`, `warp` |
 //! | Shared types | `document`, `head`, `mesh`, then `rules`, `findings`, `locate` |
 //! | What the models say | `networks`, `pose`, `look` |
-//! | What the pixels say | `measure`, then `analysis`, then `analyzer` |
+//! | What the pixels say | `measure`, then `analysis`, then `analyzer`, `motion` |
 //! | What the limits say | `issued`, `crop`, then `positioning`, `checks`, then `judgment` |
 //! | Pictures | `portrait`, `overlay`, then `page` |
 
@@ -29,6 +29,7 @@ mod locate;
 mod look;
 mod measure;
 mod mesh;
+mod motion;
 mod networks;
 mod overlay;
 mod page;
@@ -48,6 +49,7 @@ pub use findings::{Hints, JudgeOptions, Observed, PictureType};
 pub use head::{Angles, Geometry, Marks, Pose};
 pub use judgment::{Judgment, judge};
 pub use look::Likeness;
+pub use motion::ParallaxGauge;
 pub use overlay::overlay;
 pub use page::PageItem;
 pub use portrait::{Landmark, Portrait, Processing, portrait};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::{Frame, Origin, Rect};
+use crate::{Frame, Origin, Rect, Side};
 
 pub trait Source: Send {
     fn origin(&self) -> Arc<Origin>;
@@ -23,6 +23,9 @@ pub trait Source: Send {
 
     /// Says where the face or iris was in the last frame, so that exposure can follow it.
     fn steer(&mut self, _subject: Option<Rect>) {}
+
+    /// Says which way the person is being asked to turn the head. Only a rendered one needs telling.
+    fn ask_to_turn(&mut self, _toward: Option<Side>) {}
 
     /// How many corrupt or partial frames were thrown away.
     fn dropped(&self) -> u64 {

@@ -9,6 +9,7 @@ use limbus_quality::{Assessment, Check, Status};
 use serde_json::{Value, json};
 
 use crate::enrollment::Shot;
+use crate::live_head::LiveHead;
 use crate::pack::CodedFace;
 use crate::{Error, JudgeOptions, Judged, Profile};
 
@@ -34,6 +35,7 @@ pub struct Capture {
     pub(crate) face: Option<CodedFace>,
     /// The checks that rest on more than this frame.
     added: Vec<Check>,
+    live_head: Option<LiveHead>,
 }
 
 impl Capture {
@@ -66,6 +68,7 @@ impl Capture {
             by_hand: false,
             face,
             added: Vec::new(),
+            live_head: None,
         })
     }
 
@@ -83,10 +86,19 @@ impl Capture {
         self
     }
 
+    /// An eye stays as it is.
+    pub(crate) fn with_live_head(self, found: LiveHead) -> Self {
+        if self.face.is_some() { Self { live_head: Some(found), ..self }.with_check(found.check()) } else { self }
+    }
+
     /// The same picture judged anew, with all that is known of how it was taken.
     pub(crate) fn rejudged(&self, judged: impl Into<Arc<Judged>>, profile: &Profile) -> Result<Self, Error> {
         let anew = Self::develop(judged, profile)?.after(self.frames, self.dropped, self.by_hand);
-        Ok(self.added.iter().cloned().fold(Self { taken_at: self.taken_at, ..anew }, Self::with_check))
+        Ok(self
+            .added
+            .iter()
+            .cloned()
+            .fold(Self { taken_at: self.taken_at, live_head: self.live_head, ..anew }, Self::with_check))
     }
 
     /// The same face under other options.
@@ -114,6 +126,9 @@ impl Capture {
         });
         for (key, value) in more.as_object().into_iter().flatten() {
             report[key] = value.clone();
+        }
+        if let Some(found) = self.live_head {
+            report["live_head"] = found.report();
         }
         report
     }

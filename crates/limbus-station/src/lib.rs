@@ -8,6 +8,7 @@ mod enrollment;
 mod error;
 mod folder;
 mod judge;
+mod live_head;
 mod pack;
 mod profile;
 mod report;
@@ -27,6 +28,6 @@ pub use profile::{FaceOutput, IrisImage, IrisOutput, PolarOutput, Profile, Quali
 pub use report::Finished;
 pub use settings::Settings;
 pub use sources::{Practice, SourceNames, Sources};
-pub use station::{Absence, Ending, Phase, Snapshot, Station, StepState};
+pub use station::{Absence, Ending, HeadTurn, Phase, Snapshot, Station, StepState};
 pub use step::Step;
 pub use subject::{EyeColor, HairColor, Sex, Subject};

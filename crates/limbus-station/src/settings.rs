@@ -35,6 +35,8 @@ pub struct Settings {
     pub send_to: Option<Destination>,
     /// A kiosk erases an enrollment once nobody was there for this long.
     pub kiosk_idle_seconds: u32,
+    /// Whether a turn of the head is asked for before the portrait. With `None`, only a kiosk with a live camera asks.
+    pub live_head: Option<bool>,
     pub sources: SourceNames,
 }
 
@@ -50,6 +52,7 @@ impl Default for Settings {
             hide_references: false,
             send_to: None,
             kiosk_idle_seconds: 30,
+            live_head: None,
             sources: SourceNames::default(),
         }
     }

@@ -13,6 +13,7 @@ macro_rules! catalogs {
         [
             include_str!(concat!("../../../assets/i18n/", $language, "/face.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/photos.ftl")),
+            include_str!(concat!("../../../assets/i18n/", $language, "/live-head.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/iris.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/calibration.ftl")),
             include_str!(concat!("../../../assets/i18n/", $language, "/station.ftl")),
@@ -65,7 +66,7 @@ impl Language {
         bundle.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned()
     }
 
-    fn catalogs(self) -> [&'static str; 6] {
+    fn catalogs(self) -> [&'static str; 7] {
         match self {
             Self::English => catalogs!("en"),
             Self::Russian => catalogs!("ru"),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Context, Key, Ui, ViewportId};
 use limbus_quality::Status;
-use limbus_station::{Profile, Sources, Station};
+use limbus_station::{HeadTurn, Profile, Sources, Station};
 use limbus_store::Store;
 
 use crate::delivery::Delivery;
@@ -80,6 +80,7 @@ impl Window {
         let station = Station::new(self.first_profile.clone(), Sources::new(), Some(store));
         station.hide_references(self.equipment.settings.hide_references);
         station.attended(matches!(self.front, Front::Desk(_)));
+        station.ask_for_turn(HeadTurn::of(self.equipment.settings.live_head, matches!(self.front, Front::Kiosk(_))));
         self.equipment.delivery = Delivery::start(ctx, &self.equipment.settings);
         let ctx = ctx.clone();
         station.on_change(move || ctx.request_repaint_of(ViewportId::ROOT));

@@ -139,6 +139,14 @@ impl<S: Shot> Attempt<S> {
         self.start_run_over();
     }
 
+    /// Shows a frame in which the person does something else as asked. It counts as no fault and uses up no time.
+    pub(crate) fn stand_by(&mut self, shot: S) {
+        self.interrupt();
+        self.frames += 1;
+        keep_better(&mut self.closest, &shot);
+        self.latest = Some(shot);
+    }
+
     /// Takes no frame before the last has come.
     pub(crate) fn hear_all(&mut self) {
         self.hears_all = true;

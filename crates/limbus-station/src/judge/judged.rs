@@ -181,7 +181,7 @@ impl Judged {
         if let Detail::Face { turned, .. } = self.detail { turned } else { 0 }
     }
 
-    pub(super) fn face_analysis(&self) -> Option<&FaceAnalysis> {
+    pub(crate) fn face_analysis(&self) -> Option<&FaceAnalysis> {
         if let Detail::Face { analysis, .. } = &self.detail { Some(analysis) } else { None }
     }
 }

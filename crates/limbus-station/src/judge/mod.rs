@@ -3,6 +3,7 @@
 mod judged;
 mod pair;
 mod prints;
+mod recording;
 mod sight;
 mod upright;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use limbus_imaging::{Delivery, Pace, Rect, Source, Trouble, TroubleKind};
+use limbus_imaging::{Delivery, Pace, Rect, Side, Source, Trouble, TroubleKind};
 
 use super::Phase;
 use super::state::{Arrival, Shared, Turn, Visit};
@@ -26,7 +26,7 @@ enum Job {
     Close,
     Replace(Sources),
     Switch(Option<Turn>),
-    Pull(Option<Option<Rect>>),
+    Pull(Option<Option<Rect>>, Option<Side>),
 }
 
 pub(super) fn run(shared: &Shared) {
@@ -34,9 +34,9 @@ pub(super) fn run(shared: &Shared) {
     let mut stream: Option<Stream> = None;
     loop {
         let job = next_job(shared, stream.as_ref());
-        if let Job::Pull(steering) = job {
+        if let Job::Pull(steering, toward) = job {
             if let Some(stream) = &mut stream {
-                stream.pull(shared, &mut sources, steering);
+                stream.pull(shared, &mut sources, steering, toward);
             }
             continue;
         }
@@ -47,7 +47,7 @@ pub(super) fn run(shared: &Shared) {
             Job::Close => return,
             Job::Replace(new) => sources = new,
             Job::Switch(Some(turn)) => stream = Some(Stream::start(turn, sources.of(turn.step))),
-            Job::Switch(None) | Job::Pull(_) => {}
+            Job::Switch(None) | Job::Pull(..) => {}
         }
     }
 }
@@ -66,7 +66,7 @@ fn next_job(shared: &Shared, stream: Option<&Stream>) -> Job {
             && !feed.ended
             && (stream.pace == Pace::Live || feed.unjudged.is_none())
         {
-            return Job::Pull(feed.steering.take());
+            return Job::Pull(feed.steering.take(), feed.challenge.as_ref().and_then(|challenge| challenge.side()));
         }
         state = shared.wait(state, None);
     }
@@ -82,7 +82,7 @@ impl Stream {
         Self { turn, pace, began, frames: 0, dropped_before, unreadable: 0 }
     }
 
-    fn pull(&mut self, shared: &Shared, sources: &mut Sources, steering: Option<Option<Rect>>) {
+    fn pull(&mut self, shared: &Shared, sources: &mut Sources, steering: Option<Option<Rect>>, toward: Option<Side>) {
         let serves_both_eyes = sources.serves_both_eyes(self.turn.step);
         let Some(source) = sources.of(self.turn.step) else {
             let trouble = Trouble::new(TroubleKind::Unplugged, Refusal::NoSource(self.turn.step).to_string());
@@ -91,6 +91,7 @@ impl Stream {
         if let Some(subject) = steering {
             source.steer(subject);
         }
+        source.ask_to_turn(toward);
         let live = self.pace == Pace::Live;
         match source.next(POLL) {
             // Sources promise this too, but a stale frame may show the previous person.
@@ -115,6 +116,7 @@ impl Stream {
                 }
                 shared.change_in(self.turn, |visit| {
                     (visit.feed.trouble, visit.feed.preview, visit.feed.unjudged) = (Some(trouble), None, None);
+                    visit.feed.challenge.iter_mut().for_each(|challenge| challenge.break_sight());
                     if let Some(attempt) = visit.enrollment.attempt_mut() {
                         attempt.interrupt();
                     }

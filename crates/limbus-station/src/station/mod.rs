@@ -2,6 +2,7 @@
 
 mod eyes;
 mod feeder;
+mod head_turn;
 mod presence;
 mod snapshot;
 mod state;
@@ -14,6 +15,8 @@ use std::time::{Duration, Instant};
 use limbus_imaging::{Frame, Point};
 use limbus_store::Store;
 
+pub use self::head_turn::HeadTurn;
+use self::head_turn::TurnTerms;
 use self::presence::Presence;
 pub use self::snapshot::{Absence, Ending, Phase, Snapshot, StepState};
 use self::state::{Feed, Shared, State, Visit};
@@ -41,6 +44,7 @@ impl Station {
             abandon_after: None,
             hide_references: false,
             attended: false,
+            head_turn: HeadTurn::Never,
             visit: None,
             ending: None,
             listener: None,
@@ -89,6 +93,19 @@ impl Station {
         self.shared.change(|state| state.attended = attended);
     }
 
+    /// Says when the portrait needs a turn of the head first, from the next enrollment on.
+    pub fn ask_for_turn(&self, when: HeadTurn) {
+        self.shared.change(|state| state.head_turn = when);
+    }
+
+    /// For staff: the next portrait is taken without the turn, and the report says so.
+    pub fn waive_turn(&self) -> Result<(), Refusal> {
+        self.edit(|visit| {
+            visit.waive_turn();
+            Ok(())
+        })
+    }
+
     /// Says that someone is still there.
     pub fn keep_alive(&self) {
         self.shared.change(|state| state.visit.as_mut().map(|visit| visit.last_sign_of_life = Instant::now()));
@@ -123,6 +140,7 @@ impl Station {
                 subject,
                 attended: state.attended,
                 presence: Presence::default(),
+                head_turn: TurnTerms::new(state.head_turn),
                 feed: Feed::default(),
                 imports: Vec::new(),
                 marks: Marks::default(),

@@ -45,6 +45,7 @@ impl Visit {
         // Files are all heard first: a later one may show that two views are one person's.
         if self.feed.sitting.people() > 1 && judged.frame.origin.file.is_none() {
             self.feed.sitting.keep_latest();
+            self.feed.challenge.iter_mut().for_each(|challenge| challenge.break_sight());
             self.enrollment.attempt_mut().into_iter().for_each(|attempt| attempt.change_person());
         }
         true
@@ -62,6 +63,9 @@ impl Visit {
 
     /// No frame will follow. Pictures of two people are refused, however good each is.
     pub(super) fn end_step(&mut self, step: Step) {
+        if self.end_without_turn() {
+            return;
+        }
         let check = same_person(step, self.feed.sitting.difference());
         match self.enrollment.attempt_mut() {
             Some(attempt) if check.status == Status::Fail => attempt.refuse(check),

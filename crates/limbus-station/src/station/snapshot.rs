@@ -82,6 +82,8 @@ pub struct Snapshot {
     pub steps: Vec<StepState>,
     /// The one thing to tell the person, held long enough to be read.
     pub guidance: Option<Advice>,
+    /// The portrait waits for a turn of the head, which staff can [waive](crate::Station::waive_turn).
+    pub turn_due: bool,
     /// Toward the automatic capture, 0 to 1.
     pub progress: f64,
     /// The newest frame, at the camera's rate. Never mirrored.

@@ -5,10 +5,12 @@ use std::time::{Duration, Instant};
 
 use limbus_imaging::{Frame, Origin, Pace, Rect, Trouble};
 
+use super::head_turn::{HeadTurn, TurnTerms};
 use super::presence::Presence;
 use super::{Ending, Phase, Snapshot, StepState};
 use crate::enrollment::{Enrollment, Outcome, Sitting, Stage};
 use crate::judge::Sight;
+use crate::live_head::Challenge;
 use crate::{Capture, Finished, JudgeOptions, Judged, Marks, Profile, Refusal, Sources, Step, Subject};
 
 pub(super) type Listener = Arc<dyn Fn() + Send + Sync>;
@@ -28,6 +30,7 @@ pub(super) struct State {
     pub(super) abandon_after: Option<Duration>,
     pub(super) hide_references: bool,
     pub(super) attended: bool,
+    pub(super) head_turn: HeadTurn,
     pub(super) visit: Option<Visit>,
     pub(super) ending: Option<Ending>,
     pub(super) listener: Option<Listener>,
@@ -41,6 +44,7 @@ pub(super) struct Visit {
     pub(super) subject: Subject,
     pub(super) attended: bool,
     pub(super) presence: Presence,
+    pub(super) head_turn: TurnTerms,
     pub(super) feed: Feed,
     pub(super) imports: Vec<(Step, Arc<Frame>)>,
     /// Moved by the clerk on the captured face.
@@ -72,6 +76,7 @@ pub(super) struct Feed {
     pub(super) ended: bool,
     pub(super) dropped: u64,
     pub(super) sitting: Sitting<Sight>,
+    pub(super) challenge: Option<Challenge>,
     /// Where the last judged frame had its subject, for steering exposure.
     pub(super) steering: Option<Option<Rect>>,
 }
@@ -168,6 +173,7 @@ impl Visit {
             // What was confirmed was confirmed of the other picture.
             self.subject.properties_confirmed &= self.enrollment.capture(step).is_none();
             self.portray(&capture, seen);
+            self.renew_turn();
         }
         self.error = None;
         self.enrollment.keep(step, Arc::new(capture));
@@ -247,7 +253,10 @@ impl State {
             subject: visit.map(|visit| visit.subject.clone()).unwrap_or_default(),
             marks: visit.map(|visit| visit.marks).unwrap_or_default(),
             steps: visit.map(Visit::steps).unwrap_or_default(),
-            guidance: running.map(|attempt| attempt.guidance()),
+            guidance: running.map(|attempt| {
+                visit.and_then(|visit| visit.feed.challenge.as_ref()?.prompt()).unwrap_or(attempt.guidance())
+            }),
+            turn_due: visit.is_some_and(Visit::turn_is_due),
             progress: running.map_or(0.0, |attempt| attempt.progress()),
             preview: running.and(visit).and_then(|visit| visit.feed.preview.clone()),
             live: attempt.and_then(|attempt| attempt.shown().cloned()),

@@ -8,10 +8,12 @@ use limbus_imaging::{Frame, Pace};
 use limbus_store::Store;
 
 use super::eyes::Pairing;
+use super::head_turn::SightGauge;
 use super::state::{Arrival, Shared, State, Turn, Visit};
 use super::{Ending, StepState};
 use crate::enrollment::Stage;
 use crate::judge::{Request, Sight};
+use crate::live_head::LiveHead;
 use crate::{Capture, Error, Finished, Judge, JudgeOptions, Judged, Profile, Step, Subject};
 
 /// What a job needs of the state, copied so that the lock is free while it runs.
@@ -38,10 +40,11 @@ struct Worker<'a> {
     store: Option<Store>,
     judge: Judge,
     tracking: Option<Turn>,
+    gauge: SightGauge,
 }
 
 pub(super) fn run(shared: &Shared, store: Option<Store>) {
-    let mut worker = Worker { shared, store, judge: Judge::new(), tracking: None };
+    let mut worker = Worker { shared, store, judge: Judge::new(), tracking: None, gauge: SightGauge::default() };
     while let Some((job, context)) = worker.next_job() {
         worker.run(job, &context);
     }
@@ -99,6 +102,7 @@ impl Worker<'_> {
             }
             if self.tracking.is_some() && self.tracking != state.turn() {
                 self.judge.forget();
+                self.gauge = SightGauge::default();
                 self.tracking = None;
             }
             if let (Some(job), Some(visit)) = (find_job(&mut state), &state.visit) {
@@ -147,6 +151,9 @@ impl Worker<'_> {
                     && judged.assessment.accepted()
                     && closest.texture_distance(judged).is_some_and(differs)
             });
+        let measured = self.shared.lock().visit.as_ref().and_then(Visit::sight_to_measure);
+        let parallax =
+            judged.as_ref().ok().and_then(|judged| guarded(|| Ok(self.gauge.measure(judged, measured))).ok()?);
         let of_both_eyes = shared && pace == Pace::Recorded;
         let sight =
             judged.as_ref().ok().filter(|_| !of_both_eyes).and_then(|judged| Sight::of(judged, &context.profile));
@@ -161,6 +168,7 @@ impl Worker<'_> {
             }
             visit.feed.steering = Some(judged.outline.subject);
             if visit.witness(turn.step, &judged, sight, pace)
+                && visit.follow_turn(&judged, at, pace, parallax)
                 && let Some(attempt) = visit.enrollment.attempt_mut()
             {
                 // Someone else may come later in a folder.
@@ -186,7 +194,7 @@ impl Worker<'_> {
     fn keep(&self, turn: Turn, capture: Result<Capture, Error>, profile: &Profile) {
         self.shared.change_in(turn, |visit| {
             let capture = match capture {
-                Ok(capture) => capture,
+                Ok(capture) => visit.with_turn(capture),
                 Err(error) => return give_up(visit, &error),
             };
             if !capture.by_hand && !capture.assessment.accepted() {
@@ -214,7 +222,7 @@ impl Worker<'_> {
         self.shared.change_in_enrollment(context.enrollment, |visit| {
             visit.imports.retain(|(waiting, picture)| *waiting != step || !Arc::ptr_eq(picture, frame));
             match capture {
-                Ok(capture) => visit.keep(step, capture.after(1, 0, true), None),
+                Ok(capture) => visit.keep(step, capture.after(1, 0, true).with_live_head(LiveHead::NotAsked), None),
                 Err(error) => (visit.error, visit.saving) = (Some(error.to_string()), false),
             }
         });

@@ -35,6 +35,10 @@ impl CaptureScreen {
         if let Some(trouble) = &snapshot.trouble {
             let banner = trouble_banner(ui, trouble).action(Button::new(ui.tr("ui-choose-camera")));
             request = banner.show_atop(ui, &mut rect).then_some(Request::Open(Page::Setup));
+        } else if snapshot.turn_due {
+            let title = if stuck { "ui-turn-not-seen" } else { "ui-turn-due" };
+            let banner = Banner::new(Tone::Caution, ui.tr(title)).action(Button::new(ui.tr("ui-waive-turn")));
+            request = banner.show_atop(ui, &mut rect).then_some(Request::WaiveTurn);
         } else if stuck {
             Banner::new(Tone::Caution, ui.tr("ui-stuck-title"))
                 .detail(kept_failing(ui, snapshot))

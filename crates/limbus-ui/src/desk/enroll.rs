@@ -23,6 +23,7 @@ use crate::widgets::{Answer, Banner, Button, Cut, ask, field, is_tall, row};
 pub(super) enum Request {
     Begin,
     Capture,
+    WaiveTurn,
     Go(Stop),
     Import(Step),
     Explain(Purpose, Step),
@@ -154,6 +155,7 @@ impl Enroll {
         match request {
             Request::Begin => self.begin(scene)?,
             Request::Capture => scene.station.capture()?,
+            Request::WaiveTurn => scene.station.waive_turn()?,
             Request::Go(Stop::Picture(step)) => self.go_to(step, scene)?,
             Request::Go(Stop::Review) => scene.station.review()?,
             Request::Go(Stop::Done) => self.review.save(scene)?,

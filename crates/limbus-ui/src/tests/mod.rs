@@ -3,6 +3,7 @@
 mod desk;
 mod documents;
 mod driver;
+mod head_turn;
 mod kiosk;
 mod pages;
 mod sources;

@@ -11,6 +11,7 @@ use limbus_quality::Assessment;
 use limbus_station::{Judge, Judged, Profile};
 use serde::Serialize;
 
+use super::check_live;
 use crate::options::{LimitOptions, OverwriteOption, ProfileOption, named};
 use crate::outcome::Outcome;
 use crate::report::{ReportOptions, Row};
@@ -19,7 +20,15 @@ use crate::{batch, show};
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(subcommand)]
-    modality: Modality,
+    subject: Subject,
+}
+
+#[derive(clap::Subcommand)]
+enum Subject {
+    #[command(flatten)]
+    Pictures(Modality),
+    /// Judge whether a folder of frames shows a solid head that turns
+    Live(check_live::Args),
 }
 
 #[derive(clap::Subcommand)]
@@ -146,7 +155,11 @@ impl Modality {
     }
 }
 
-pub(crate) fn run(Args { modality }: Args) -> anyhow::Result<Outcome> {
+pub(crate) fn run(Args { subject }: Args) -> anyhow::Result<Outcome> {
+    let modality = match subject {
+        Subject::Pictures(modality) => modality,
+        Subject::Live(args) => return check_live::run(&args),
+    };
     let options = modality.options();
     let (profile, existing) = (options.profile.load()?, options.overwrite.existing());
     let mut reports = options.reports.create(modality.name(), &profile.name, existing)?;

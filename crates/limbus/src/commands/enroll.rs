@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
 use limbus_imaging::OriginKind;
-use limbus_station::{Ending, Finished, Phase, Practice, Settings, Snapshot, Sources, Station, Step};
+use limbus_station::{Ending, Finished, HeadTurn, Phase, Practice, Settings, Snapshot, Sources, Station, Step};
 use serde_json::json;
 
 use crate::options::{OverwriteOption, ProfileOption, SourceOptions, SubjectOptions};
@@ -35,6 +35,9 @@ pub(crate) struct Args {
     /// How long a camera's step may take, and how long a lost camera is waited for [default: the profile's]
     #[arg(long, value_name = "SECONDS")]
     timeout: Option<f64>,
+    /// Ask for a turn of the head before the portrait, which a picture held up to the camera cannot make
+    #[arg(long)]
+    live_head: bool,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
@@ -100,6 +103,7 @@ fn enroll(args: &Args) -> anyhow::Result<Outcome> {
 
     let station = Station::new(profile, sources, store);
     station.hide_references(settings.hide_references);
+    station.ask_for_turn(HeadTurn::of(args.live_head.then_some(true).or(settings.live_head), false));
     station.begin(&args.reference, args.person.subject())?;
     for (step, reason) in &args.exception {
         station.except(*step, reason).with_context(|| format!("--exception {}", step.name()))?;

@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod check;
+mod check_live;
 mod convert;
 mod devices;
 mod enroll;

@@ -67,6 +67,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     let mut config = Config::new(token(args.token_file)?);
     (config.sources, config.language) = (names, settings.language());
     (config.allowed_origins, config.kiosk) = (args.allow_origin, args.kiosk);
+    config.live_head = settings.live_head;
     config.client_timeout = Duration::from_secs(args.client_timeout);
     config.courier = settings.send_to.as_ref().map(|destination| {
         Courier::start(store.dir(), Access::from_env().and_then(|access| Bucket::new(destination, &access)), || {})
