@@ -15,10 +15,12 @@
 
 mod digital;
 mod layout;
+mod margin;
 mod original;
 mod pdf;
 mod raster;
 mod sizes;
+mod spool;
 #[cfg(test)]
 mod tests;
 
@@ -26,15 +28,18 @@ use std::fmt;
 
 pub use digital::DigitalPhoto;
 use image::DynamicImage;
-use layout::Layout;
+use layout::{Area, Layout};
+use limbus_store::Receipt;
 pub use original::{Made, Original, Print};
 pub use sizes::{Paper, PhotoSize};
+pub use spool::printers;
 
 /// The least resolution for a print (19794-5:2011 C.3).
 pub const MIN_DPI: u32 = 300;
 pub const MAX_DPI: u32 = 1200;
 
 const MM_PER_INCH: f64 = 25.4;
+const PREVIEW_DPI: u32 = 60;
 
 /// The share of a portrait's width or height that may be trimmed to fit the print. More could cut into the head.
 const MAX_TRIM: f64 = 0.05;
@@ -52,12 +57,17 @@ pub enum PrintError {
     Encoding(String),
     #[error("a {size} print does not fit on {paper} paper")]
     TooLarge { size: PhotoSize, paper: Paper },
+    #[error("printing needs the CUPS command `lp`, which could not be run: {0}")]
+    NoCups(std::io::Error),
+    #[error("{0}")]
+    Refused(String),
 }
 
 /// One page of prints.
 pub struct Sheet<'a> {
     portrait: &'a DynamicImage,
     layout: Layout,
+    receipt: Option<Receipt>,
 }
 
 impl<'a> Sheet<'a> {
@@ -68,7 +78,11 @@ impl<'a> Sheet<'a> {
             return Err(PrintError::WrongShape { width: portrait.width(), height: portrait.height(), size });
         }
         let layout = Layout::full(size, paper);
-        if layout.copies == 0 { Err(PrintError::TooLarge { size, paper }) } else { Ok(Self { portrait, layout }) }
+        if layout.copies == 0 {
+            Err(PrintError::TooLarge { size, paper })
+        } else {
+            Ok(Self { portrait, layout, receipt: None })
+        }
     }
 
     pub fn with_copies(self, copies: usize) -> Result<Self, PrintError> {
@@ -78,6 +92,24 @@ impl<'a> Sheet<'a> {
             return Err(PrintError::Copies { paper, most, asked: copies });
         }
         Ok(Self { layout: Layout { size, paper, copies }, ..self })
+    }
+
+    /// Prints the code in the margin, as digits and, where there is room, as a QR code.
+    #[must_use]
+    pub fn with_receipt(self, receipt: Receipt) -> Self {
+        Self { receipt: Some(receipt), ..self }
+    }
+
+    /// All that is black.
+    fn marks(&self) -> Vec<Area> {
+        let code = self.receipt.into_iter().flat_map(|receipt| margin::receipt(&self.layout, receipt));
+        self.layout.marks().into_iter().chain(code).collect()
+    }
+
+    /// The page at a screen's resolution.
+    pub fn preview(&self) -> Result<DynamicImage, PrintError> {
+        let png = raster::write_png(self, PREVIEW_DPI).map_err(|error| PrintError::Encoding(error.to_string()))?;
+        image::load_from_memory(&png).map_err(|error| PrintError::Encoding(error.to_string()))
     }
 
     pub fn copies(&self) -> usize {

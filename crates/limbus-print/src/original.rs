@@ -6,7 +6,8 @@ use image::DynamicImage;
 use limbus_face::FaceRules;
 use limbus_imaging::Frame;
 use limbus_quality::Assessment;
-use limbus_station::{Error, Judge, JudgeOptions, Judged, Profile, Snapshot, Step};
+use limbus_station::{Error, Judge, JudgeOptions, Judged, Profile, Snapshot, Step, Stored};
+use limbus_store::Receipt;
 use limbus_text::Language;
 
 use crate::{Paper, PhotoSize, PrintError, Sheet};
@@ -21,6 +22,8 @@ pub struct Original {
     pub force: bool,
     /// The file that the frame was read from, for an issuer who wants it untouched.
     pub file: Option<Vec<u8>>,
+    /// For the sheet's margin.
+    pub receipt: Option<Receipt>,
 }
 
 /// A photo and its checks.
@@ -45,17 +48,18 @@ impl<T> Made<T> {
 pub struct Print {
     pub size: PhotoSize,
     pub portrait: DynamicImage,
+    pub receipt: Option<Receipt>,
 }
 
 impl Print {
     pub fn sheet(&self, paper: Paper) -> Result<Sheet<'_>, PrintError> {
-        Sheet::new(&self.portrait, self.size, paper)
+        Ok(Sheet { receipt: self.receipt, ..Sheet::new(&self.portrait, self.size, paper)? })
     }
 }
 
 impl Original {
     pub fn new(frame: impl Into<Arc<Frame>>, profile: impl Into<Arc<Profile>>, options: JudgeOptions) -> Self {
-        Self { frame: frame.into(), profile: profile.into(), options, force: false, file: None }
+        Self { frame: frame.into(), profile: profile.into(), options, force: false, file: None, receipt: None }
     }
 
     /// An enrollment's face, with the clerk's marks. It is forced if the clerk overrode its checks.
@@ -65,7 +69,20 @@ impl Original {
         options.marks = snapshot.marks;
         let original =
             Self::new(Arc::clone(&face.capture.as_ref()?.judged.frame), Arc::clone(&snapshot.profile), options);
-        Some(Self { force: face.override_reason.is_some(), ..original })
+        let receipt = snapshot.finished.as_ref().and_then(|finished| finished.receipt());
+        Some(Self { force: face.override_reason.is_some(), receipt, ..original })
+    }
+
+    /// A stored portrait, under the profile that it was made with. If that is gone, the first of `known` serves.
+    pub fn stored(stored: &Stored, known: &[Profile]) -> Option<Self> {
+        let (_, portrait) = stored.pictures.iter().find(|(step, _)| *step == Step::Face)?;
+        let name = stored.report["profile"].as_str().unwrap_or_default();
+        let own = known.iter().find(|profile| profile.name == name).cloned();
+        let profile = own.or_else(|| Profile::load(name).ok()).or_else(|| known.first().cloned())?;
+        let mut overrides = stored.report["overrides"].as_array().into_iter().flatten();
+        let force = overrides.any(|given| given["step"] == Step::Face.name());
+        let original = Self::new(Frame::new(portrait.clone()), profile, stored.subject().judge_options());
+        Some(Self { force, receipt: Some(stored.receipt), ..original })
     }
 
     /// In this size, or else in that of the profile's document, or else 35 by 45 mm.
@@ -75,7 +92,7 @@ impl Original {
         // The sheet has its own rule for how far a finished portrait may be from its shape.
         rules.limits.aspect.advisory = true;
         let judged = judge.face(Arc::clone(&self.frame), &self.under(rules), self.options)?;
-        let print = portrait(&judged).map(|portrait| Print { size, portrait });
+        let print = portrait(&judged).map(|portrait| Print { size, portrait, receipt: self.receipt });
         Ok(self.release(judged.assessment, print))
     }
 
@@ -91,5 +108,5 @@ impl Original {
 }
 
 pub(crate) fn portrait(judged: &Judged) -> Option<DynamicImage> {
-    Some(limbus_face::portrait(&judged.frame, judged.face_judgment()?)?.image)
+    limbus_face::cropped(&judged.frame, judged.face_judgment()?)
 }

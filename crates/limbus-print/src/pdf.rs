@@ -54,7 +54,7 @@ fn drawing(sheet: &Sheet) -> Content {
         let [x, y, width, height] = in_points(Area { corner, size: whole });
         content.transform([width, 0.0, 0.0, height, x, y]).x_object(PORTRAIT).restore_state();
     }
-    for [x, y, width, height] in sheet.layout.marks().into_iter().map(in_points) {
+    for [x, y, width, height] in sheet.marks().into_iter().map(in_points) {
         content.rect(x, y, width, height);
     }
     content.fill_nonzero();

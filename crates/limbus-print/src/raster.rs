@@ -13,7 +13,7 @@ pub(crate) fn write_png(sheet: &Sheet, dpi: u32) -> Result<Vec<u8>, png::Encodin
     let spans = |area: Area| -> [Range<usize>; 2] {
         [0, 1].map(|axis| {
             let start = pixels(area.corner[axis]) as usize;
-            start..start + pixels(area.size[axis]) as usize
+            start..start + pixels(area.size[axis]).max(1) as usize
         })
     };
     let [width, height] = sheet.layout.paper.millimeters().map(pixels);
@@ -21,7 +21,7 @@ pub(crate) fn write_png(sheet: &Sheet, dpi: u32) -> Result<Vec<u8>, png::Encodin
     let print = sheet.portrait.resize_to_fill(print_width, print_height, FilterType::CatmullRom).into_rgb8();
     let print_rows: Vec<_> = print.chunks_exact(3 * print_width as usize).collect();
     let prints: Vec<_> = sheet.layout.prints().into_iter().map(spans).collect();
-    let marks: Vec<_> = sheet.layout.marks().into_iter().map(spans).collect();
+    let marks: Vec<_> = sheet.marks().into_iter().map(spans).collect();
 
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);

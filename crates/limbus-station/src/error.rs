@@ -24,6 +24,11 @@ pub enum Error {
     Analysis(String),
     #[error("{0}")]
     Pack(String),
+    #[error("{0}")]
+    Operators(String),
+    /// An office's own text cannot be read.
+    #[error("{0}")]
+    Text(String),
     #[error(transparent)]
     Store(#[from] limbus_store::StoreError),
 }

@@ -6,12 +6,12 @@ use std::path::Path;
 use jiff::Timestamp;
 use limbus_files::{AtomicFile, Existing, FileError};
 use limbus_imaging::OriginKind;
-use limbus_store::{Package, Store};
+use limbus_store::{Package, Receipt, Store};
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::folder::{self, REPORT_FILE};
-use crate::{Absence, Error, Packed, Profile, Step, StepState, Subject, pack};
+use crate::{Absence, Attribution, Error, Operator, Packed, Profile, Step, StepState, Subject, pack};
 
 const REPORT_VERSION: u32 = 1;
 
@@ -33,6 +33,7 @@ pub struct Finished {
 impl Finished {
     pub(crate) fn assemble(
         reference: &str,
+        attribution: &Attribution,
         subject: &Subject,
         steps: &[StepState],
         absence: Option<Absence>,
@@ -58,6 +59,9 @@ impl Finished {
             "verdict": if overrides.is_empty() { "accept" } else { "reject" },
             "practice": practice,
             "reference": reference,
+            "operator": attribution.operator.clone().unwrap_or_else(Operator::account),
+            "supervisor": attribution.supervisor.as_ref().filter(|_| !overrides.is_empty()),
+            "consent": attribution.consent,
             "profile": profile.name,
             "finished_at": Timestamp::now(),
             "subject": subject,
@@ -86,10 +90,30 @@ impl Finished {
             "calibration": calibration,
             "exceptions": self.report["exceptions"],
             "overrides": self.report["overrides"],
+            "allowance": self.report["subject"]["allowance"],
+            "operator": self.report["operator"],
+            "supervisor": self.report["supervisor"],
+            "consent": self.report["consent"],
+        });
+        // The reasons may tell of a person's health, so they stay encrypted.
+        let steps_of = |list: &str| -> Vec<Value> {
+            self.report[list].as_array().into_iter().flatten().map(|item| json!({ "step": item["step"] })).collect()
+        };
+        package.summary = json!({
+            "operator": self.report["operator"],
+            "supervisor": self.report["supervisor"],
+            "verdict": self.report["verdict"],
+            "overrides": steps_of("overrides"),
+            "exceptions": steps_of("exceptions"),
         });
         self.id = Some(store.save(&package)?);
         self.warnings.extend(store.clock_warning());
         Ok(())
+    }
+
+    /// The code that finds it again, if it is in a store.
+    pub fn receipt(&self) -> Option<Receipt> {
+        self.id.as_deref().map(Receipt::of)
     }
 
     /// Writes the files unencrypted. None takes its name before all are written, and the report comes last.

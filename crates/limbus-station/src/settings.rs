@@ -9,7 +9,7 @@ use limbus_text::Language;
 use serde::Deserialize;
 use toml_edit::{DocumentMut, Item, Table};
 
-use crate::{Error, Profile, SourceNames};
+use crate::{Error, Profile, ReferenceInput, ReferencePattern, SourceNames};
 
 const VERSION: u32 = 1;
 
@@ -37,6 +37,14 @@ pub struct Settings {
     pub kiosk_idle_seconds: u32,
     /// Whether a turn of the head is asked for before the portrait. With `None`, only a kiosk with a live camera asks.
     pub live_head: Option<bool>,
+    /// How a kiosk asks for the reference. With none, it does not ask.
+    pub kiosk_reference: Vec<ReferenceInput>,
+    /// The languages that a kiosk offers. With none, it offers all.
+    pub kiosk_languages: Vec<Language>,
+    /// A kiosk refuses other references, and a desk warns of them.
+    pub reference_pattern: Option<ReferencePattern>,
+    /// Overrides, voiding and purging need the PIN of a supervisor among the [`Operators`](crate::Operators).
+    pub require_supervisor: bool,
     pub sources: SourceNames,
 }
 
@@ -53,6 +61,10 @@ impl Default for Settings {
             send_to: None,
             kiosk_idle_seconds: 30,
             live_head: None,
+            kiosk_reference: Vec::new(),
+            kiosk_languages: Vec::new(),
+            reference_pattern: None,
+            require_supervisor: false,
             sources: SourceNames::default(),
         }
     }
@@ -63,8 +75,9 @@ impl Settings {
         limbus_files::config_dir().join("settings.toml")
     }
 
-    /// The user's settings, or the defaults where there is no file.
+    /// The user's settings, or the defaults where there is no file. Also loads the office's own text.
     pub fn load() -> Result<Self, Error> {
+        limbus_text::load_office_text(&limbus_files::config_dir().join("i18n")).map_err(Error::Text)?;
         match Self::read(&Self::path()) {
             Err(Error::File(error)) if error.is_not_found() => Ok(Self::default()),
             read => read,
@@ -108,7 +121,9 @@ impl Settings {
     pub fn language(&self) -> Language {
         let locale =
             ["LC_ALL", "LC_MESSAGES", "LANG"].iter().find_map(|name| env::var(name).ok().filter(|tag| !tag.is_empty()));
-        self.language.or_else(|| Language::from_tag(&locale?)).unwrap_or_default()
+        self.language
+            .or_else(|| Language::from_tag(&locale?).filter(|found| Language::ALL.contains(found)))
+            .unwrap_or_default()
     }
 
     /// Writes the profile, language and sources into the file at `path`, and keeps its other keys and its comments.
@@ -120,7 +135,7 @@ impl Settings {
         let invalid = |error: toml_edit::TomlError| -> FileError { file.error_at(&[], error.message()) };
         let mut document: DocumentMut = file.text().parse().map_err(invalid)?;
         set(document.as_table_mut(), "profile", Some(&self.profile));
-        set(document.as_table_mut(), "language", self.language.map(Language::code));
+        set(document.as_table_mut(), "language", self.language.map(Language::tag));
         let mut sources = document.remove("sources").and_then(|item| item.into_table().ok()).unwrap_or_default();
         let SourceNames { face, iris, iris_right, iris_left } = &self.sources;
         for (key, name) in [("face", face), ("iris", iris), ("iris_right", iris_right), ("iris_left", iris_left)] {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use limbus_face::JudgeOptions;
+use limbus_face::{Allowance, JudgeOptions};
 use serde::{Deserialize, Serialize};
 
 /// `None` is written as unspecified.
@@ -19,6 +19,9 @@ pub struct Subject {
     /// Selects a document's rules for that age, and under 11 also the limits for children.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub age_years: Option<u8>,
+    /// What this person is not asked to do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allowance: Option<Allowance>,
     pub glasses: bool,
     pub dark_glasses: bool,
     pub head_covering: bool,
@@ -39,8 +42,12 @@ impl Subject {
     /// What bears on the face's limits.
     pub fn judge_options(&self) -> JudgeOptions {
         let mut options = JudgeOptions::default();
-        options.child = self.under_11 || self.age_years.is_some_and(|age| age < 11);
-        options.age_years = self.age_years;
+        options.age_years = self.age_years.or(self.allowance.and_then(Allowance::oldest));
+        options.child = self.under_11 || options.age_years.is_some_and(|age| age < 11);
+        // A stated age outranks an allowance for younger children.
+        options.allowance = self
+            .allowance
+            .filter(|allowance| allowance.oldest().is_none_or(|oldest| options.age_years <= Some(oldest)));
         options.medical_eyes = self.medical_eyes || self.right_eye_patch || self.left_eye_patch;
         options
     }
@@ -54,6 +61,7 @@ impl Subject {
     pub(crate) fn undo_to(&mut self, options: JudgeOptions) {
         self.under_11 = options.child;
         self.age_years = options.age_years;
+        self.allowance = options.allowance;
         self.medical_eyes = options.medical_eyes;
         self.right_eye_patch &= options.medical_eyes;
         self.left_eye_patch &= options.medical_eyes;

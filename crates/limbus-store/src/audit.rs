@@ -48,6 +48,8 @@ pub(crate) enum Event {
         number: i64,
         id: String,
         reason: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        by: Option<String>,
     },
     Relaxed {
         protection: Protection,

@@ -7,6 +7,7 @@ use std::path::Path;
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::StoreError;
 use crate::error::Fault;
@@ -131,6 +132,8 @@ pub(crate) fn set_note(connection: &Connection, name: &str, value: &impl Seriali
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Label {
     pub(crate) reference: Option<String>,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub(crate) summary: Value,
     pub(crate) salt: String,
 }
 
@@ -190,6 +193,10 @@ pub(crate) fn numbers_by_id(connection: &Connection, wanted: impl Fn(&str) -> bo
         }
     }
     Ok(numbers)
+}
+
+pub(crate) fn numbers_saved_in(connection: &Connection, [from, to]: [i64; 2]) -> rusqlite::Result<Vec<i64>> {
+    numbers(connection, &format!("saved_at >= {from} AND saved_at < {to}"))
 }
 
 /// Only the first copy's entry is kept.

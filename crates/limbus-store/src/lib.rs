@@ -27,6 +27,7 @@ mod export;
 mod folder;
 mod keys;
 mod list;
+mod lookup;
 mod office;
 mod outgoing;
 mod package;

@@ -1,8 +1,11 @@
 use std::collections::BTreeSet;
 
 use jiff::Timestamp;
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
 use rusqlite::Connection;
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::database::{self, Label, Row};
 use crate::{Receipt, Store, StoreError, search};
@@ -28,6 +31,9 @@ pub struct Entry {
     pub exported: bool,
     pub delivered: bool,
     pub receipt: Receipt,
+    /// See [`Package::summary`](crate::Package::summary). Null where none was saved.
+    #[serde(skip)]
+    pub summary: Value,
     /// Pass it to [`Store::list`] for the entries that follow this one.
     #[serde(skip)]
     pub cursor: Cursor,
@@ -58,8 +64,20 @@ impl Store {
 
     /// Like [`list`](Self::list), of those whose reference, id or receipt code holds `text`, in any letter case.
     ///
-    /// A whole receipt code is found however it is spaced.
+    /// A whole receipt code is found however it is spaced. A date, as 2026-12-31, also finds that day's, in UTC.
     pub fn find(&self, text: &str, after: Option<Cursor>, limit: usize) -> Result<Vec<Entry>, StoreError> {
+        self.find_in_zone(text, &TimeZone::UTC, after, limit)
+    }
+
+    /// As [`find`](Self::find), with the days of this time zone.
+    pub fn find_in_zone(
+        &self,
+        text: &str,
+        zone: &TimeZone,
+        after: Option<Cursor>,
+        limit: usize,
+    ) -> Result<Vec<Entry>, StoreError> {
+        let day = day_in(text.trim(), zone);
         let (folded, receipt) = (search::fold(text.trim()), text.parse::<Receipt>().ok());
         let could_be_in_receipt = folded.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
         let upper = folded.to_ascii_uppercase();
@@ -73,6 +91,7 @@ impl Store {
         let find = |connection: &Connection| {
             let mut numbers = BTreeSet::from_iter(search::holding(connection, &folded)?);
             numbers.extend(database::numbers_by_id(connection, by_id)?);
+            numbers.extend(day.map_or(Ok(Vec::new()), |day| database::numbers_saved_in(connection, day))?);
             let mut found = Vec::new();
             for number in numbers.range(..after.map_or(i64::MAX, |cursor| cursor.0)).rev() {
                 if found.len() == limit {
@@ -96,13 +115,23 @@ impl Store {
     }
 }
 
+/// The first millisecond of the day and of the next.
+fn day_in(text: &str, zone: &TimeZone) -> Option<[i64; 2]> {
+    let day: Date = text.parse().ok().filter(|day: &Date| day.to_string() == text)?;
+    let start = |day: Date| Some(day.to_zoned_datetime(zone.clone()).ok()?.timestamp().as_millisecond());
+    Some([start(day)?, start(day.tomorrow().ok()?)?])
+}
+
 fn entries(connection: &Connection, condition: &str, values: impl rusqlite::Params) -> rusqlite::Result<Vec<Entry>> {
     let read = |row: &rusqlite::Row<'_>| {
         let (label, row): (Option<Vec<u8>>, _) = (row.get("label")?, Row::read(row)?);
+        let label = label.and_then(|label| serde_json::from_slice::<Label>(&label).ok());
+        let (reference, summary) = label.map(|label| (label.reference, label.summary)).unwrap_or_default();
         Ok(Entry {
             receipt: Receipt::of(&row.id),
             id: row.id,
-            reference: label.and_then(|label| Label::reference_in(&label)),
+            reference,
+            summary,
             saved_at: Timestamp::from_millisecond(row.saved_at).unwrap_or_default(),
             practice: row.practice,
             bytes: row.bytes.unsigned_abs(),

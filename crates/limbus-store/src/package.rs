@@ -36,6 +36,8 @@ pub struct Package {
     pub files: Vec<(String, Vec<u8>)>,
     /// For the manifest: the profile, cameras, calibration, exceptions and overrides.
     pub details: Value,
+    /// Kept unencrypted beside the package, for lists, and erased with it. It must tell nothing of the person.
+    pub summary: Value,
 }
 
 impl fmt::Debug for Package {

@@ -20,7 +20,7 @@ impl Store {
         }
         let prepare = |package: &Package| {
             let reference = (!package.hide_reference).then(|| package.reference.clone());
-            let label = Label { reference, salt: hex::encode(random::<16>()?) };
+            let label = Label { reference, summary: package.summary.clone(), salt: hex::encode(random::<16>()?) };
             let label = serde_json::to_string(&label).expect("a label holds only text");
             let sealed = package.seal(self.secret()?, &self.recipients)?;
             let saved = Saved {

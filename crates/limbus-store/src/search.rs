@@ -61,10 +61,19 @@ pub(crate) fn fill(connection: &Connection) -> rusqlite::Result<()> {
 
 /// The enrollments whose reference holds the folded text.
 pub(crate) fn holding(connection: &Connection, folded: &str) -> rusqlite::Result<Vec<i64>> {
+    matching(connection, folded, |text| text.contains(folded))
+}
+
+/// Of those, the ones whose folded reference is `wanted`.
+pub(crate) fn matching(
+    connection: &Connection,
+    folded: &str,
+    wanted: impl Fn(&str) -> bool,
+) -> rusqlite::Result<Vec<i64>> {
     let mut numbers = Vec::new();
     if !database::is_current(connection)? {
         each_label(connection, |number, reference| {
-            numbers.extend(fold(reference).contains(folded).then_some(number));
+            numbers.extend(wanted(&fold(reference)).then_some(number));
             Ok(())
         })?;
         return Ok(numbers);
@@ -72,7 +81,7 @@ pub(crate) fn holding(connection: &Connection, folded: &str) -> rusqlite::Result
     let mut statement = connection.prepare_cached("SELECT lines FROM search WHERE instr(lines, ?)")?;
     for lines in statement.query_map([folded], |row| row.get::<_, String>(0))? {
         let lines = lines?;
-        let hits = lines.lines().filter_map(|line| line.split_once(' ')).filter(|(_, text)| text.contains(folded));
+        let hits = lines.lines().filter_map(|line| line.split_once(' ')).filter(|(_, text)| wanted(text));
         numbers.extend(hits.filter_map(|(number, _)| number.parse::<i64>().ok()));
     }
     Ok(numbers)

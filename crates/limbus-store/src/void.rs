@@ -16,6 +16,11 @@ impl Store {
     /// The reason stays in the audit log, in the clear, and tells the office. An enrollment that was already purged
     /// can be voided by its id.
     pub fn void(&self, id_or_receipt: &str, reason: &str) -> Result<String, StoreError> {
+        self.void_by(id_or_receipt, reason, None)
+    }
+
+    /// As [`void`](Self::void), and logs which member of staff answers for it.
+    pub fn void_by(&self, id_or_receipt: &str, reason: &str, by: Option<&str>) -> Result<String, StoreError> {
         let reason = reason.trim();
         if reason.is_empty() || reason.chars().count() > MAX_REASON_CHARS {
             return Err(StoreError::Invalid(format!("voiding needs a reason of 1 to {MAX_REASON_CHARS} characters")));
@@ -24,7 +29,7 @@ impl Store {
             let (number, id) = self.to_void(log.connection, id_or_receipt.trim())?;
             database::erase(log.connection, number)?;
             search::remove(log.connection, number)?;
-            log.append(Event::Voided { number, id: id.clone(), reason: reason.to_owned() })?;
+            log.append(Event::Voided { number, id: id.clone(), reason: reason.to_owned(), by: by.map(str::to_owned) })?;
             Ok(id)
         });
         // Also after a refusal: an earlier try may have been cut off before it wiped.

@@ -35,8 +35,8 @@ pub(crate) struct Args {
     /// Use rendered frames for every step that is given no source
     #[arg(long)]
     practice: bool,
-    /// The window's language
-    #[arg(long, value_name = "en|ru", value_parser = language)]
+    /// The window's language: en or ru, and for a kiosk also fr, es, ar or one that the office has added
+    #[arg(long, value_name = "TAG", value_parser = language)]
     language: Option<Language>,
     /// The store that enrollments are saved in
     #[arg(long, value_name = "DIR")]
@@ -50,11 +50,10 @@ pub(crate) struct Args {
 }
 
 fn language(tag: &str) -> Result<Language, String> {
+    // The office's own languages come with the settings, whose faults are told later.
+    _ = Settings::load();
     Language::from_tag(tag).ok_or_else(|| {
-        format!(
-            "the languages are {}",
-            Language::ALL.iter().map(|language| language.code()).collect::<Vec<_>>().join(", ")
-        )
+        format!("the languages are {}", Language::offered().map(Language::tag).collect::<Vec<_>>().join(", "))
     })
 }
 
@@ -87,8 +86,18 @@ fn open(settings: Settings, args: Args) -> anyhow::Result<Outcome> {
     options.documents = documents;
     (options.kiosk, options.printer, options.settings_file) = (args.kiosk, args.printer, Some(Settings::path()));
     options.photo_size = args.photo_size;
+    let logo = Settings::path().with_file_name("logo.png");
+    options.logo = logo.exists().then(|| read_logo(&logo)).transpose()?;
     limbus_ui::run(options).map_err(|error| anyhow::anyhow!("{error}. {WITHOUT_A_WINDOW}"))?;
     Ok(Outcome::Accepted)
+}
+
+/// Not read as a photo, which would lose its transparency.
+#[cfg(feature = "window")]
+fn read_logo(path: &std::path::Path) -> anyhow::Result<image::DynamicImage> {
+    const LONGEST_SIDE: u32 = 600;
+    let logo = image::open(path).map_err(|error| anyhow::anyhow!("{}: {error}", path.display()))?;
+    Ok(logo.thumbnail(LONGEST_SIDE, LONGEST_SIDE))
 }
 
 #[cfg(not(feature = "window"))]

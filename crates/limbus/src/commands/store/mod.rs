@@ -13,6 +13,7 @@ use limbus_store::{Protection, Selection, Store};
 use serde_json::json;
 
 use self::report::{conclude, with_bar};
+use super::operators::approval;
 use crate::outcome::Outcome;
 use crate::show;
 
@@ -36,7 +37,7 @@ enum Action {
         #[arg(long, value_name = "COUNT")]
         limit: Option<usize>,
     },
-    /// List the enrollments whose reference, id or receipt code holds this text, in any letter case
+    /// List the enrollments whose reference, id or receipt code holds this text, or of this day (2026-12-31, UTC)
     Find {
         #[arg(allow_hyphen_values = true)]
         text: String,
@@ -51,6 +52,9 @@ enum Action {
         /// Stays in the audit log unencrypted, so name no person
         #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
         reason: String,
+        /// Who approves it; the PIN is read from standard input
+        #[arg(long, value_name = "NAME")]
+        supervisor: Option<String>,
     },
     /// Find changed or missing packages and audit entries
     Verify {
@@ -78,6 +82,9 @@ enum Action {
         /// Only count them
         #[arg(long)]
         dry_run: bool,
+        /// Who approves it; the PIN is read from standard input
+        #[arg(long, value_name = "NAME")]
+        supervisor: Option<String>,
     },
     /// Decrypt exported packages into plain files, checking their signatures
     Open(open::Args),
@@ -115,10 +122,15 @@ fn act(args: &Args) -> anyhow::Result<Outcome> {
     match &args.action {
         Action::List { limit } => list::run(&args.folder()?, None, limit.unwrap_or(usize::MAX), args.json),
         Action::Find { text, limit } => list::run(&args.folder()?, Some(text), limit.unwrap_or(usize::MAX), args.json),
-        Action::Void { id, reason } => void(&store()?, id, reason, args.json),
+        Action::Void { id, reason, supervisor } => {
+            void(&store()?, id, reason, &approval(supervisor.as_deref())?.name, args.json)
+        }
         Action::Verify { against } => verify(&store()?, against.as_deref(), args.json),
         Action::Export { out, new } => export(&store()?, out, *new, args.json),
-        Action::Purge { older_than, against, dry_run } => {
+        Action::Purge { older_than, against, dry_run, supervisor } => {
+            if !dry_run {
+                approval(supervisor.as_deref())?;
+            }
             purge(&store()?, *older_than, against.as_deref(), *dry_run, args.json)
         }
         Action::Open(open) => open::run(open, args.json),
@@ -184,8 +196,8 @@ fn purge(
     conclude(store, &result, &purged.problems, &summary, as_json)
 }
 
-fn void(store: &Store, name: &str, reason: &str, as_json: bool) -> anyhow::Result<Outcome> {
-    let id = store.void(name, reason)?;
+fn void(store: &Store, name: &str, reason: &str, by: &str, as_json: bool) -> anyhow::Result<Outcome> {
+    let id = store.void_by(name, reason, Some(by))?;
     conclude(store, &json!({ "id": id }), &[], &format!("Voided and erased: {}.", id.escape_debug()), as_json)
 }
 
