@@ -6,13 +6,17 @@ mod chooser;
 mod delivery;
 mod desk;
 mod equipment;
+mod key_backup;
 mod kiosk;
 mod live;
 mod look;
 mod native;
 mod pages;
 mod pictures;
+mod print_dialog;
 mod printing;
+mod staff;
+mod takeover;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -40,8 +44,10 @@ pub struct Options {
     pub printer: Option<String>,
     /// The size that a kiosk prints, and that a desk offers first, where the profile names no document.
     pub photo_size: PhotoSize,
-    /// Where the clerk's choices of cameras, profile and language are remembered.
+    /// Where the clerk's choices of cameras, profile and language are remembered. The list of operators lies beside it.
     pub settings_file: Option<PathBuf>,
+    /// The office's own, for the kiosk.
+    pub logo: Option<image::DynamicImage>,
 }
 
 impl Options {
@@ -55,6 +61,7 @@ impl Options {
             printer: None,
             photo_size: PhotoSize::Mm35x45,
             settings_file: None,
+            logo: None,
         }
     }
 }
@@ -65,6 +72,7 @@ struct Scene<'a> {
     snapshot: &'a Snapshot,
     pictures: &'a mut pictures::Pictures,
     equipment: &'a mut equipment::Equipment,
+    staff: &'a mut staff::Staff,
 }
 
 impl Scene<'_> {

@@ -56,7 +56,7 @@ struct App {
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        let zoom = zoom_for((ui.content_rect().size() * ui.zoom_factor()).round(), self.kiosk);
+        let zoom = zoom_for((ui.content_rect().size() * ui.zoom_factor()).round(), self.window.faces_the_public());
         if std::mem::replace(&mut self.zoom, zoom) != zoom {
             ui.set_zoom_factor(zoom);
         }

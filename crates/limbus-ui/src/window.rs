@@ -1,20 +1,22 @@
 //! Opens the store, makes the station, and hands the screen to the desk or the kiosk.
 
-use std::path::{Path, PathBuf};
-
 use egui::{Context, Key, Ui, ViewportId};
-use limbus_quality::Status;
 use limbus_station::{HeadTurn, Profile, Sources, Station};
+
 use limbus_store::Store;
 
 use crate::delivery::Delivery;
 use crate::desk::Desk;
 use crate::equipment::Equipment;
+use crate::key_backup::KeyBackup;
 use crate::kiosk::Kiosk;
 use crate::look::{Icon, Look};
 use crate::pictures::Pictures;
+use crate::staff::Staff;
+use crate::takeover::Takeover;
 use crate::task::Task;
-use crate::widgets::{Button, centered, centered_row, dialog, dialog_buttons, empty_state, fact, status_line, working};
+use crate::widgets::with_least_room;
+use crate::widgets::{Button, centered, centered_row, empty_state, working};
 use crate::{Options, Scene};
 
 pub(crate) struct Window {
@@ -23,23 +25,25 @@ pub(crate) struct Window {
     first_profile: Profile,
     opening: Task<Store>,
     store_fault: Option<String>,
-    /// The local key that this run made, until its notice has been read.
-    new_key: Option<PathBuf>,
+    /// For a local key that this run made.
+    new_key: Option<KeyBackup>,
+    staff: Staff,
+    takeover: Option<Takeover>,
     pub(crate) equipment: Equipment,
     pictures: Pictures,
-    front: Front,
+    pub(crate) front: Front,
 }
 
-enum Front {
+pub(crate) enum Front {
     Desk(Box<Desk>),
-    Kiosk(Kiosk),
+    Kiosk(Box<Kiosk>),
 }
 
 impl Window {
     pub(crate) fn new(ctx: &Context, options: Options) -> Self {
         ctx.set_language(options.settings.language());
         let front =
-            if options.kiosk { Front::Kiosk(Kiosk::new(&options.settings)) } else { Front::Desk(Box::default()) };
+            if options.kiosk { Front::Kiosk(Box::new(Kiosk::new(&options))) } else { Front::Desk(Box::default()) };
         let equipment = Equipment::new(ctx, &options);
         Self {
             station: None,
@@ -47,6 +51,8 @@ impl Window {
             opening: open_store(ctx, &equipment),
             store_fault: None,
             new_key: None,
+            staff: Staff::new(options.settings_file.as_deref(), options.settings.require_supervisor),
+            takeover: None,
             equipment,
             pictures: Pictures::default(),
             front,
@@ -62,21 +68,38 @@ impl Window {
         }
         let Some(station) = &self.station else { return self.show_opening(ui) };
         self.equipment.update(ui, station);
-        if self.new_key.as_ref().is_some_and(|key| key_notice(ui, key)) {
-            self.new_key = None;
-        }
+        self.new_key.take_if(|offer| !offer.show(ui));
         let snapshot = station.snapshot();
-        let mut scene =
-            Scene { station, snapshot: &snapshot, pictures: &mut self.pictures, equipment: &mut self.equipment };
+        let mut scene = Scene {
+            station,
+            snapshot: &snapshot,
+            pictures: &mut self.pictures,
+            equipment: &mut self.equipment,
+            staff: &mut self.staff,
+        };
         match &mut self.front {
-            Front::Desk(desk) => desk.show(ui, &mut scene),
-            Front::Kiosk(kiosk) => kiosk.show(ui, &mut scene),
+            Front::Desk(_) if self.new_key.is_some() && scene.staff.is_listed => {}
+            Front::Desk(desk) => with_least_room(ui, |ui| desk.show(ui, &mut scene)),
+            Front::Kiosk(kiosk) if self.takeover.is_some() => {
+                let ended = self.takeover.take_if(|staff| !with_least_room(ui, |ui| staff.show(ui, &mut scene)));
+                ended.into_iter().for_each(|staff| staff.end(ui, &scene, kiosk.patience));
+            }
+            Front::Kiosk(kiosk) => {
+                self.takeover = kiosk.show(ui, &mut scene).and_then(|operator| Takeover::begin(ui, &scene, operator));
+            }
         }
         self.pictures.forget_hidden();
     }
 
+    pub(crate) fn faces_the_public(&self) -> bool {
+        matches!(self.front, Front::Kiosk(_)) && self.takeover.is_none()
+    }
+
     fn start_station(&mut self, ctx: &Context, store: Store) {
-        self.new_key = store.local_key().filter(|_| store.made_local_key());
+        self.new_key = store
+            .local_key()
+            .filter(|_| store.made_local_key())
+            .map(|key| KeyBackup::new(key, store.station_key().fingerprint()));
         let station = Station::new(self.first_profile.clone(), Sources::new(), Some(store));
         station.hide_references(self.equipment.settings.hide_references);
         station.attended(matches!(self.front, Front::Desk(_)));
@@ -107,19 +130,4 @@ impl Window {
 fn open_store(ctx: &Context, equipment: &Equipment) -> Task<Store> {
     let settings = equipment.settings.clone();
     Task::start(ctx, move || Ok(settings.open_store(None)?))
-}
-
-/// Returns whether it has been read.
-fn key_notice(ctx: &Context, key: &Path) -> bool {
-    let answer = dialog(ctx, &ctx.tr("ui-key-title"), 600.0, |ui| {
-        ui.label(ui.tr("ui-key-text"));
-        ui.add_space(4.0);
-        status_line(ui, Status::Pass, ui.tr("ui-key-protects"));
-        status_line(ui, Status::Fail, ui.tr("ui-key-does-not"));
-        status_line(ui, Status::Warn, ui.tr("ui-key-back-up"));
-        ui.separator();
-        fact(ui, &ui.tr("ui-key-file"), &key.to_string_lossy());
-        dialog_buttons(ui, Some(Button::new(ui.tr("ui-understood")).primary().key(Key::Enter)), None)
-    });
-    answer.is_some()
 }

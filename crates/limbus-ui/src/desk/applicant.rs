@@ -6,7 +6,7 @@ use limbus_station::Phase;
 use crate::Scene;
 use crate::live::{Audience, mirror, running_step};
 use crate::look::{Icon, Look, STAGE, Type};
-use crate::widgets::centered;
+use crate::widgets::{centered, paragraph, receipt_qr};
 
 /// Returns whether it stays open.
 pub(super) fn show(ctx: &Context, scene: &mut Scene<'_>) -> bool {
@@ -42,6 +42,10 @@ fn content(ui: &mut Ui, scene: &mut Scene<'_>) {
     centered(ui, rect.shrink(24.0), 900.0, |ui| {
         let (place, _) = ui.allocate_exact_size(vec2(96.0, 120.0), Sense::hover());
         icon.paint(ui.painter(), place.center(), 88.0, ink);
-        ui.label(Type::Display.of(ui.tr(key)).color(STAGE.text));
+        paragraph(ui, Type::Display, &ui.tr(key), STAGE.text);
+        if let Some(receipt) = scene.snapshot.finished.as_ref().and_then(|finished| finished.receipt()) {
+            paragraph(ui, Type::Display, &receipt.to_string(), STAGE.text);
+            receipt_qr(ui, receipt, 150.0);
+        }
     });
 }

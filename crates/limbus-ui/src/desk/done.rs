@@ -5,19 +5,22 @@ use std::sync::Arc;
 
 use egui::{Key, Rect, Ui};
 use limbus_files::Existing;
-use limbus_station::{Finished, Snapshot, Step};
+use limbus_print::Original;
+use limbus_station::{Finished, Snapshot};
 
 use super::enroll::Request;
 use super::steps::{standing, state_of};
 use crate::Scene;
 use crate::chooser::{Chooser, Wanted};
 use crate::look::{Icon, Look, Tone, Type};
-use crate::printing::PrintDialog;
+use crate::print_dialog::PrintDialog;
 use crate::task::Task;
-use crate::widgets::{Banner, Button, card, centered, centered_row, emblem, fact, muted};
+use crate::widgets::{Banner, Button, card, centered, centered_row, emblem, fact, field, muted, receipt_qr};
 
 #[derive(Default)]
 pub(super) struct DoneScreen {
+    /// Scanned while this screen is up.
+    pub(super) next_reference: String,
     print: PrintDialog,
     chooser: Option<Chooser>,
     writing: Task<PathBuf>,
@@ -35,19 +38,26 @@ impl DoneScreen {
                 .detail(finished.warnings.join("\n"))
                 .show_atop(ui, &mut rect);
         }
-        centered(ui, rect, 680.0, |ui| {
-            emblem(ui, Icon::Check, Tone::Good, 72.0);
+        centered(ui, rect, 800.0, |ui| {
+            emblem(ui, Icon::Check, Tone::Good, 56.0);
             ui.label(Type::Title.of(ui.tr("ui-done-title")));
             muted(ui, ui.tr(if finished.practice { "ui-done-practice" } else { "ui-done-text" }));
             ui.add_space(4.0);
-            card(ui, |ui| summary(ui, snapshot, finished));
+            card(ui, |ui| {
+                ui.horizontal_top(|ui| {
+                    finished.receipt().inspect(|receipt| receipt_qr(ui, *receipt, 145.0));
+                    ui.vertical(|ui| summary(ui, snapshot, finished));
+                })
+            });
+            let label = ui.tr("ui-reference-next");
+            let next = field(ui, &label, &label, &mut self.next_reference, f32::INFINITY);
             ui.add_space(6.0);
-            centered_row(ui, |ui| {
+            let request = centered_row(ui, |ui| {
                 let next = Button::new(ui.tr("ui-next-person")).primary().icon(Icon::Next).key(Key::Enter).show(ui);
-                if snapshot.capture(Step::Face).is_some()
+                if let Some(original) = Original::captured(snapshot)
                     && Button::new(ui.tr("ui-print-sheet")).icon(Icon::Printer).show(ui)
                 {
-                    self.print.open(scene);
+                    self.print.open(ui, scene, Arc::new(original), finished.id.as_deref().unwrap_or_default());
                 }
                 if Button::new(ui.tr("ui-plain-files"))
                     .icon(Icon::Download)
@@ -57,7 +67,12 @@ impl DoneScreen {
                     self.chooser = Chooser::open(ui, "ui-plain-files-title", Wanted::Folder);
                 }
                 next.then_some(Request::End)
-            })
+            });
+            // A scanner types at any moment, so the keyboard rests here unless the clerk moves it.
+            if ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none()) {
+                next.request_focus();
+            }
+            request
         })
     }
 
@@ -82,6 +97,7 @@ impl DoneScreen {
 
 fn summary(ui: &mut Ui, snapshot: &Snapshot, finished: &Finished) {
     ui.spacing_mut().item_spacing.y = 4.0;
+    finished.receipt().map(|receipt| ui.label(Type::Title.of(receipt.to_string())));
     if !snapshot.reference.is_empty() {
         fact(ui, &ui.tr("ui-reference"), &snapshot.reference);
     }

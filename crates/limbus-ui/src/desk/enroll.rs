@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use egui::{Align, Context, Rect, Ui};
 use limbus_imaging::Frame;
-use limbus_station::{Phase, Refusal, Step, Subject};
+use limbus_station::{Allowance, Phase, Refusal, Snapshot, Step, Subject};
 
 use super::capture::CaptureScreen;
 use super::done::DoneScreen;
 use super::reason::{Purpose, ReasonDialog};
+use super::reference::ReferenceWatch;
 use super::review::ReviewScreen;
 use super::steps::{self, Stop};
 use super::{Page, holds_unsaved, open_key, start};
@@ -34,10 +35,12 @@ pub(super) enum Request {
 
 /// All that the window itself holds of one person. It is replaced when the enrollment ends.
 #[derive(Default)]
-pub(super) struct Enroll {
+pub(crate) struct Enroll {
     pub(super) reference: String,
     pub(super) under_11: bool,
     pub(super) age_years: Option<u8>,
+    pub(super) allowance: Option<Allowance>,
+    pub(super) watch: ReferenceWatch,
     /// Whether the reference has had the keyboard, so that a bar code scanner needs no click.
     pub(super) focused: bool,
     capture: CaptureScreen,
@@ -54,8 +57,13 @@ pub(super) struct Enroll {
 }
 
 impl Enroll {
+    /// For an enrollment that is already under way.
+    pub(crate) fn joining(snapshot: &Snapshot) -> Self {
+        Self { reference: snapshot.reference.clone(), ..Self::default() }
+    }
+
     /// Returns another page, if one was asked for.
-    pub(super) fn show(
+    pub(crate) fn show(
         &mut self,
         ui: &mut Ui,
         mut rect: Rect,
@@ -64,6 +72,7 @@ impl Enroll {
     ) -> Option<Page> {
         let snapshot = scene.snapshot;
         let from_bar = self.bar(ui, &mut rect, scene);
+        self.watch.watch(ui, scene, self.reference.trim());
         self.banners(ui, &mut rect, scene);
         let from_screen = ui.push_id(std::mem::discriminant(&snapshot.phase), |ui| match snapshot.phase {
             Phase::Capturing(step) | Phase::Stuck(step) => self.capture.show(ui, rect, scene, step),
@@ -80,6 +89,7 @@ impl Enroll {
         let from_key = (can_import && open_key(ui)).then_some(Request::Import(step_on_view));
         self.dialogs(ui, scene);
         self.finish_import(scene);
+        self.finish_starting(ui, scene);
 
         let request = from_bar.or(from_screen.inner).or(from_key)?;
         if let Request::Open(page) = request {
@@ -130,6 +140,11 @@ impl Enroll {
             let files: Vec<_> = scene.snapshot.strangers.iter().map(|file| file.to_string_lossy()).collect();
             Banner::new(Tone::Bad, ui.tr("ui-strangers")).detail(files.join(", ")).show_atop(ui, rect);
         }
+        if !matches!(scene.snapshot.phase, Phase::Idle | Phase::Done)
+            && let Some(concern) = self.watch.concern(ui, scene)
+        {
+            Banner::new(Tone::Caution, concern).show_atop(ui, rect);
+        }
         // The review tells of its own errors, beside the way to try again.
         if let Some(cause) = scene.snapshot.error.as_ref().filter(|_| running_step(scene.snapshot).is_some()) {
             Banner::new(Tone::Bad, ui.tr("ui-picture-failed")).detail(cause).show_atop(ui, rect);
@@ -153,7 +168,7 @@ impl Enroll {
 
     fn carry_out(&mut self, ctx: &Context, request: Request, scene: &Scene<'_>) -> Result<(), Refusal> {
         match request {
-            Request::Begin => self.begin(scene)?,
+            Request::Begin => self.watch.starting = true,
             Request::Capture => scene.station.capture()?,
             Request::WaiveTurn => scene.station.waive_turn()?,
             Request::Go(Stop::Picture(step)) => self.go_to(step, scene)?,
@@ -164,17 +179,32 @@ impl Enroll {
             }
             Request::Explain(purpose, step) => self.reason = Some(ReasonDialog::new(purpose, step)),
             Request::End if holds_unsaved(scene.snapshot) => self.asking_to_discard = true,
-            Request::End => self.end(scene)?,
+            Request::End => {
+                let next = std::mem::take(&mut self.done.next_reference);
+                self.end(scene)?;
+                (self.watch.starting, self.reference) = (!next.trim().is_empty(), next);
+            }
             Request::Open(_) => {}
         }
         Ok(())
+    }
+
+    fn finish_starting(&mut self, ui: &Ui, scene: &Scene<'_>) {
+        self.watch.watch(ui, scene, self.reference.trim());
+        match self.watch.may_start(ui, scene) {
+            Some(Answer::Yes) => self.refusal = self.begin(scene).err(),
+            Some(Answer::No) => (self.reference, self.focused) = (String::new(), false),
+            None => {}
+        }
     }
 
     fn begin(&self, scene: &Scene<'_>) -> Result<(), Refusal> {
         let mut subject = Subject::default();
         subject.under_11 = self.under_11 || self.age_years.is_some_and(|age| age < 11);
         subject.age_years = self.age_years;
-        scene.station.begin(self.reference.trim(), subject).map(drop)
+        subject.allowance = self.allowance;
+        scene.station.begin(self.reference.trim(), subject)?;
+        scene.station.attribute(|attribution| attribution.operator.clone_from(&scene.staff.signed_in))
     }
 
     fn go_to(&mut self, step: Step, scene: &Scene<'_>) -> Result<(), Refusal> {

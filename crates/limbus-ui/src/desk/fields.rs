@@ -1,7 +1,7 @@
 //! What the clerk states about the person, for the face record.
 
 use egui::{Context, Key, Ui};
-use limbus_station::{EyeColor, HairColor, Hints, Sex, Subject};
+use limbus_station::{Allowance, EyeColor, HairColor, Hints, Sex, Subject};
 
 use crate::look::{Look, Tone, Type};
 use crate::widgets::{Answer, Banner, Button, checkbox, choice, dialog, dialog_buttons, field};
@@ -65,6 +65,7 @@ impl Fields {
             choice(right, &right.tr("ui-field-hair-color"), &mut subject.hair_color, &options(right, HAIR_COLORS));
         });
 
+        allowance(ui, &mut subject.allowance);
         for (seen, stated, key) in [
             (hints.glasses, subject.glasses || subject.dark_glasses, "ui-field-glasses"),
             (hints.dark_glasses, subject.dark_glasses, "ui-field-dark-glasses"),
@@ -125,6 +126,16 @@ impl Settling {
             dialog_buttons(ui, Some(confirm), Some(Button::new(ui.tr("ui-go-back"))))
         })
     }
+}
+
+pub(super) fn allowance(ui: &mut Ui, chosen: &mut Option<Allowance>) {
+    let named = [
+        (None, "ui-allowance-none"),
+        (Some(Allowance::Infant), "ui-allowance-infant"),
+        (Some(Allowance::YoungChild), "ui-allowance-child"),
+        (Some(Allowance::CannotPose), "ui-allowance-pose"),
+    ];
+    choice(ui, &ui.tr("ui-allowance"), chosen, &named.map(|(allowance, key)| (allowance, ui.tr(key))));
 }
 
 fn options<T: Copy>(ctx: &Context, named: &[(T, &str)]) -> Vec<(Option<T>, String)> {

@@ -51,15 +51,14 @@ impl MarksView {
         let hint = rect.cut_bottom(36.0, 0.0).center();
         ui.painter().text(hint, Align2::CENTER_CENTER, ui.tr("ui-marks-hint"), Type::Caption.font(), STAGE.muted);
         let judged = &scene.snapshot.capture(Step::Face)?.judged;
-        let (mut found, crop) = (judged.outline.marks, judged.outline.crop?);
+        let (mut found, crop) = (judged.outline.marks, judged.outline.crop);
         let place = Id::unique(("marks", scene.snapshot.enrollment));
         let texture = scene.pictures.frame(ui, place, &judged.frame)?;
 
+        let (whole, is_found) = (Rect::from_min_size(egui::Pos2::ZERO, texture.size), judged.shows_subject());
         let part = *self.0.get_or_insert_with(|| {
-            let corners = crop.map(|corner| egui::pos2(corner.x as f32, corner.y as f32));
-            Rect::from_points(&corners)
-                .scale_from_center(1.3)
-                .intersect(Rect::from_min_size(egui::Pos2::ZERO, texture.size))
+            let corners = crop.filter(|_| is_found).map(|crop| crop.map(|at| egui::pos2(at.x as f32, at.y as f32)));
+            corners.map_or(whole, |corners| Rect::from_points(&corners).scale_from_center(1.3).intersect(whole))
         });
         let room = rect.shrink(10.0).with_max_y(rect.bottom());
         let shown = fit(part.size(), room);
@@ -67,15 +66,37 @@ impl MarksView {
         let placed = Rect::from_min_size(shown.min - part.min.to_vec2() * scale, texture.size * scale);
         let (mapping, reach) = (Mapping::upright(texture.size, placed), placed.intersect(room));
         ui.painter_at(room).image(texture.id, placed, WHOLE, Color32::WHITE);
-        paint_crop(&ui.painter_at(room), mapping, crop, verdict_ink(&judged.assessment));
 
         let mut marks = scene.snapshot.marks;
+        if !is_found && marks.chin.is_none() {
+            marks = first_marks(texture.size);
+        }
+        if let Some(crop) = crop {
+            paint_crop(&ui.painter_at(room), mapping, crop, verdict_ink(&judged.assessment));
+            let place = Rect::from_points(&crop.map(|corner| mapping.to_screen(corner))).intersect(reach);
+            let (grip, label) = (ui.interact(place, ui.scope_id().with("crop"), Sense::DRAG), ui.tr("ui-marks-crop"));
+            grip.widget_info(|| WidgetInfo::labeled(Role::Image, true, &label));
+            let by = grip.on_hover_and_drag_cursor(CursorIcon::Move).drag_delta() / scale;
+            if by != Vec2::ZERO {
+                marks.crop_shift = Some(marks.crop_shift.unwrap_or_default() + Point::new(by.x.into(), by.y.into()));
+            }
+        }
         for mark in [Mark::Crown, Mark::RightEye, Mark::LeftEye, Mark::Chin] {
             let moved = mark.of(&mut marks);
             *moved = moved.or(*mark.of(&mut found)).and_then(|at| handle(ui, mark, at, mapping, reach)).or(*moved);
         }
         (marks != scene.snapshot.marks).then_some(marks)
     }
+}
+
+/// A head in the middle of the frame, to be dragged onto one that was not found.
+fn first_marks(frame: Vec2) -> Marks {
+    let (middle, height) = (frame / 2.0, frame.min_elem() * 0.4);
+    let at = |x: f32, y: f32| Some(Point::new((middle.x + x * height).into(), (middle.y + y * height).into()));
+    let mut marks = Marks::default();
+    [marks.crown, marks.right_eye, marks.left_eye, marks.chin] =
+        [at(0.0, -0.5), at(-0.14, 0.0), at(0.14, 0.0), at(0.0, 0.5)];
+    marks
 }
 
 /// Returns where the mark was moved to, by the pointer or the arrow keys.

@@ -7,6 +7,7 @@ mod enroll;
 mod fields;
 mod marks;
 mod reason;
+mod reference;
 mod review;
 mod start;
 mod steps;
@@ -14,13 +15,14 @@ mod steps;
 use std::path::PathBuf;
 
 use egui::{Align, Align2, Key, Modifiers, Rect, Sense, Stroke, Ui, ViewportCommand, vec2};
-use limbus_station::{Phase, Snapshot};
+use limbus_station::{Phase, Role, Snapshot};
 use limbus_text::Language;
 
-use self::enroll::Enroll;
+pub(crate) use self::enroll::Enroll;
 use crate::Scene;
 use crate::look::{CARD_RADIUS, GAP, Icon, Look, Tone, Type, bold};
 use crate::pages::{SetupPage, StorePage, Viewer};
+use crate::staff::PinDialog;
 use crate::widgets::{Answer, Button, Cut, ask, badge, is_tall, row};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -48,6 +50,7 @@ pub(crate) struct Desk {
     setup: SetupPage,
     applicant_window: bool,
     asking_to_quit: bool,
+    signing_in: Option<PinDialog>,
 }
 
 /// Whether a picture would be lost if the enrollment ended now.
@@ -57,6 +60,11 @@ fn holds_unsaved(snapshot: &Snapshot) -> bool {
 
 impl Desk {
     pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if scene.staff.is_listed && scene.staff.signed_in.is_none() {
+            self.signing_in.get_or_insert_with(|| PinDialog::new(ui, scene.staff, "ui-sign-in", Role::Operator));
+            scene.staff.signed_in = PinDialog::show(&mut self.signing_in, ui);
+            return;
+        }
         let mut rect = ui.max_rect();
         let header = rect.cut_top(54.0, 0.0);
         let mut wanted = self.header(ui, header, scene);
@@ -118,6 +126,14 @@ impl Desk {
                 if other != ui.language() && Button::new(other.text("ui-language-name")).quiet().show(ui) {
                     scene.equipment.choose_language(ui, other);
                     break;
+                }
+            }
+            if let Some(operator) = &scene.staff.signed_in {
+                let label = ui.tr_with("ui-sign-out", &[("name", operator.name.clone().into())]);
+                let is_free = matches!(scene.snapshot.phase, Phase::Idle | Phase::Done);
+                if Button::new(label).only_icon(Icon::Lock).enabled(is_free).show(ui) && scene.station.cancel().is_ok()
+                {
+                    (*self, scene.staff.signed_in) = (Self::default(), None);
                 }
             }
             let second = Button::new(ui.tr("ui-applicant-window"));

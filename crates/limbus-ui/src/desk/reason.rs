@@ -5,9 +5,13 @@ use limbus_station::{Refusal, Step};
 
 use crate::Scene;
 use crate::look::{Look, Tone};
+use crate::staff::Approval;
 use crate::widgets::{Answer, Banner, Button, check_rows, dialog, dialog_buttons, field, muted};
 
-const USUAL_EXCEPTIONS: [&str; 4] = ["ui-except-missing", "ui-except-covered", "ui-except-closed", "ui-except-damaged"];
+const USUAL_EXCEPTIONS: &[&str] =
+    &["ui-except-missing", "ui-except-covered", "ui-except-closed", "ui-except-damaged", "ui-except-young"];
+const USUAL_OVERRIDES: &[&str] =
+    &["ui-override-medical", "ui-override-religious", "ui-override-best", "ui-override-mistaken"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -21,28 +25,42 @@ pub(super) struct ReasonDialog {
     reason: String,
     focus: bool,
     refusal: Option<Refusal>,
+    approval: Approval<()>,
 }
 
 impl ReasonDialog {
     pub(super) fn new(purpose: Purpose, step: Step) -> Self {
-        Self { purpose, step, reason: String::new(), focus: true, refusal: None }
+        Self { purpose, step, reason: String::new(), focus: true, refusal: None, approval: Approval::default() }
     }
 
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, ctx: &Context, scene: &Scene<'_>) -> bool {
         let title = if self.purpose == Purpose::Override { "ui-override-title" } else { "ui-except-title" };
         let title = ctx.tr_with(title, &[("step", self.step.label(ctx.language()).into())]);
-        match dialog(ctx, &title, 560.0, |ui| self.content(ui, scene)) {
-            Some(Answer::Yes) => {
-                let outcome = match self.purpose {
-                    Purpose::Override => scene.station.override_checks(self.step, &self.reason),
-                    Purpose::Exception => scene.station.except(self.step, &self.reason),
-                };
-                self.refusal = outcome.err();
-                self.refusal.is_some()
+        if !self.approval.is_pending() {
+            match dialog(ctx, &title, 560.0, |ui| self.content(ui, scene)) {
+                Some(Answer::Yes) if self.purpose == Purpose::Override => self.approval.ask(ctx, scene.staff, ()),
+                Some(Answer::Yes) => return self.is_refused(scene.station.except(self.step, &self.reason)),
+                answer => return answer.is_none(),
             }
-            answer => answer.is_none(),
         }
+        let Some(((), supervisor)) = self.approval.granted(ctx) else { return true };
+        self.is_refused(scene.station.override_approved(self.step, &self.reason, supervisor))
+    }
+
+    fn is_refused(&mut self, outcome: Result<(), Refusal>) -> bool {
+        self.refusal = outcome.err();
+        self.refusal.is_some()
+    }
+
+    fn offer(&mut self, ui: &mut Ui, usual: &[&str]) {
+        ui.horizontal_wrapped(|ui| {
+            for key in usual {
+                if Button::new(ui.tr(key)).show(ui) {
+                    (self.reason, self.focus) = (ui.tr(key), true);
+                }
+            }
+        });
     }
 
     fn content(&mut self, ui: &mut Ui, scene: &Scene<'_>) -> Option<Answer> {
@@ -53,17 +71,12 @@ impl ReasonDialog {
                 let failed: Vec<_> =
                     captured.iter().flat_map(|capture| capture.assessment.failures()).cloned().collect();
                 egui::ScrollArea::vertical().max_height(180.0).show(ui, |ui| check_rows(ui, &failed, false));
+                self.offer(ui, USUAL_OVERRIDES);
                 Button::new(ui.tr("ui-override-deed")).filled(Tone::Caution)
             }
             Purpose::Exception => {
                 muted(ui, ui.tr("ui-except-text"));
-                ui.horizontal_wrapped(|ui| {
-                    for usual in USUAL_EXCEPTIONS.map(|key| ui.tr(key)) {
-                        if Button::new(&usual).show(ui) {
-                            (self.reason, self.focus) = (usual, true);
-                        }
-                    }
-                });
+                self.offer(ui, USUAL_EXCEPTIONS);
                 Button::new(ui.tr("ui-except-deed")).primary()
             }
         };

@@ -1,6 +1,6 @@
 //! The review: each picture as it will be stored, its checks, the record's fields, and the button that saves.
 
-use egui::{Align, Color32, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
+use egui::{Align, Color32, Key, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 use limbus_quality::Status;
 use limbus_station::{Absence, Marks, Phase, Refusal, Snapshot, Step};
 
@@ -119,7 +119,9 @@ impl ReviewScreen {
         let edited = ui.add_enabled_ui(snapshot.phase == Phase::Review, |ui| {
             self.thumbnails(ui, thumbnails, scene, step);
             ui.push_id(step, |ui| self.stage(ui, rect, scene, step));
-            let request = row(ui, tools, Align::Min, |ui| self.tools(ui, scene, step));
+            let request = row(ui, tools, Align::Min, |ui| {
+                egui::ScrollArea::horizontal().id_salt("tools").show(ui, |ui| self.tools(ui, scene, step)).inner
+            });
             self.panel(ui, panel, scene, step);
             request
         });
@@ -172,16 +174,21 @@ impl ReviewScreen {
             return None;
         }
         let retake = Button::new(ui.tr(if capture.is_some() { "ui-retake" } else { "ui-take" })).icon(Icon::Retake);
-        let retaken = retake.enabled(scene.has_source(step)).show(ui).then_some(Request::Go(Stop::Picture(step)));
-        if capture.is_some_and(|capture| step == Step::Face && capture.judged.outline.crop.is_some())
-            && Button::new(ui.tr("ui-marks-adjust")).icon(Icon::Crop).show(ui)
+        let retaken =
+            retake.key(Key::F6).enabled(scene.has_source(step)).show(ui).then_some(Request::Go(Stop::Picture(step)));
+        let is_cropped = capture.is_some_and(|capture| capture.judged.outline.crop.is_some());
+        if step == Step::Face
+            && capture.is_some()
+            && Button::new(ui.tr(if is_cropped { "ui-marks-adjust" } else { "ui-marks-place" }))
+                .icon(Icon::Crop)
+                .show(ui)
         {
             (self.adjusting, self.tab) = (Some(MarksView::default()), Tab::Checks);
         }
         let other = other_ways(ui, step);
         let rejected = standing(state_of(snapshot, step)).0 == Status::Fail;
-        let overridden =
-            rejected && Button::new(ui.tr("ui-override")).icon(Icon::Alert).enabled(!snapshot.busy).show(ui);
+        let overridden = rejected
+            && Button::new(ui.tr("ui-override")).icon(Icon::Alert).key(Key::F7).enabled(!snapshot.busy).show(ui);
         retaken.or(other).or(overridden.then_some(Request::Explain(Purpose::Override, step)))
     }
 

@@ -6,6 +6,7 @@ use limbus_station::{Snapshot, Step};
 
 use super::Page;
 use super::enroll::{Enroll, Request};
+use super::fields::allowance;
 use crate::Scene;
 use crate::live::step_icon;
 use crate::look::{Icon, Look, Tone, Type};
@@ -26,14 +27,14 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &
     if !ready {
         return no_camera(ui, rect, scene);
     }
-    centered(ui, rect, 620.0, |ui| {
+    centered(ui, rect, 720.0, |ui| {
         card(ui, |ui| {
             ui.label(Type::Title.of(ui.tr("ui-start-title")));
             muted(ui, ui.tr("ui-start-text"));
             ui.add_space(4.0);
-            for &step in &snapshot.profile.steps {
-                source_line(ui, snapshot, step);
-            }
+            ui.columns(snapshot.profile.steps.len().max(1), |columns| {
+                columns.iter_mut().zip(&snapshot.profile.steps).for_each(|(ui, &step)| source_line(ui, snapshot, step));
+            });
             ui.add_space(4.0);
             document(ui, scene, enroll);
             let request = form(ui, enroll, !scene.equipment.is_looking());
@@ -87,6 +88,7 @@ fn form(ui: &mut Ui, enroll: &mut Enroll, ready: bool) -> Option<Request> {
     if ui.memory(|memory| memory.top_modal_layer().is_none()) && !std::mem::replace(&mut enroll.focused, true) {
         typed.request_focus();
     }
+    allowance(ui, &mut enroll.allowance);
     checkbox(ui, &ui.tr("ui-field-under-11"), &mut enroll.under_11);
     ui.add_space(2.0);
     let buttons = ui.horizontal(|ui| {

@@ -1,19 +1,30 @@
-//! The kiosk: language, document, consent, capture, keep or retake, done. It has no overrides and no settings.
+//! The kiosk: language, document, consent, reference, capture, keep or retake, done. It has no overrides and no settings.
 
+mod frame;
+mod reference;
 mod screens;
+mod script;
+mod voice;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Align, Event, Rect, Ui, vec2};
-use limbus_station::{Absence, Ending, Phase, Settings, Step, Subject};
+use egui::{Event, Rect, Ui};
+use image::DynamicImage;
+use limbus_station::{Consent, Ending, Operator, Phase, ReferenceInput, Role, Step, Subject};
 use limbus_text::Language;
 
-use crate::Scene;
-use crate::live::{Audience, mirror, running_step};
-use crate::look::{Icon, Look, Tone, Type};
+use self::reference::ReferenceScreen;
+pub(crate) use self::voice::Voice;
+use crate::live::{Audience, mirror};
+use crate::look::{Look, Tone, Type};
 use crate::printing::Printing;
-use crate::widgets::{Answer, Banner, Button, Cut, badge, centered_row, dialog, row};
+use crate::staff::PinDialog;
+use crate::widgets::{Answer, Banner, Button, Cut, centered_row, dialog, is_tall, lower, paragraph};
+use crate::{Options, Scene};
 
+/// The share of a portrait screen that a seated person cannot reach.
+const OUT_OF_REACH: f32 = 0.35;
 const MARGIN: f32 = 24.0;
 /// The second half of a double tap on a language must not count as consent.
 const CONSENT_DELAY: Duration = Duration::from_millis(800);
@@ -26,6 +37,9 @@ enum Wish {
     /// By its place among those offered.
     Document(usize),
     Agree,
+    /// Go on with the typed reference.
+    Refer,
+    CallStaff,
     Retake(Step),
     /// Back to the pictures, without a new one.
     Review,
@@ -48,10 +62,18 @@ pub(crate) struct Kiosk {
     /// Why the pictures vanished is told until then, in the language that was being spoken.
     stranger_notice: Option<(String, Instant)>,
     printing: Printing,
+    /// From the consent until the reference is given.
+    asking: Option<(Consent, ReferenceScreen)>,
+    calling_staff: Option<PinDialog>,
+    /// The controls are within reach of a wheelchair.
+    lowered: bool,
+    pub(crate) voice: Voice,
+    logo: Option<Arc<DynamicImage>>,
 }
 
 impl Kiosk {
-    pub(crate) fn new(settings: &Settings) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
+        let settings = &options.settings;
         Self {
             patience: Duration::from_secs(settings.kiosk_idle_seconds.into()),
             home_language: settings.language(),
@@ -61,20 +83,62 @@ impl Kiosk {
             occupied: false,
             stranger_notice: None,
             printing: Printing::default(),
+            asking: None,
+            calling_staff: None,
+            lowered: false,
+            voice: Voice::new(voice::installed().filter(|_| !cfg!(test))),
+            logo: options.logo.clone().map(Arc::new),
         }
     }
 
-    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+    /// Returns a member of staff who takes over.
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> Option<Operator> {
         let snapshot = scene.snapshot;
         self.notice_presence(ui, scene);
         let mut rect = ui.max_rect().shrink(MARGIN);
-        let from_header = self.header(ui, rect.cut_top(68.0, 16.0), scene);
+        let from_frame = self.frame(ui, &mut rect, scene);
         if let Some((text, until)) = &self.stranger_notice {
             Banner::new(Tone::Caution, text.clone()).show_atop(ui, &mut rect);
             ui.request_repaint_after(until.saturating_duration_since(Instant::now()));
         }
-        let screen = (std::mem::discriminant(&snapshot.phase), self.reading_since.is_some(), self.choosing.is_some());
-        let from_screen = ui.push_id(screen, |ui| match snapshot.phase {
+        if self.lowered && is_tall(ui) && matches!(snapshot.phase, Phase::Review | Phase::Saving) {
+            rect.cut_top(rect.height() * OUT_OF_REACH, 0.0);
+        }
+        let screen = (
+            std::mem::discriminant(&snapshot.phase),
+            [self.reading_since.is_some(), self.choosing.is_some(), self.asking.is_some()],
+        );
+        lower(ui, self.lowered);
+        let from_screen = ui.push_id(screen, |ui| self.screen(ui, rect, scene));
+        lower(ui, false);
+
+        let staff = PinDialog::show(&mut self.calling_staff, ui);
+        let script = match self.count_down(ui, scene) {
+            true => [ui.tr("ui-kiosk-still-there"), String::new()],
+            false => self.script(ui, scene),
+        };
+        self.voice.follow(ui, script);
+        if let Some(wish) = from_frame.or(from_screen.inner) {
+            self.grant(ui, wish, scene);
+        }
+        staff.inspect(|_| self.voice.follow(ui, Default::default()))
+    }
+
+    fn script(&self, ui: &Ui, scene: &Scene<'_>) -> [String; 2] {
+        match (&self.asking, self.reading_since, self.choosing) {
+            (Some((_, screen)), ..) => screen.words(ui, &scene.equipment.settings),
+            (_, Some(_), Some(_)) => [ui.tr("ui-kiosk-document"), String::new()],
+            (_, Some(_), None) => [script::consent_text(ui, &scene.served_steps()), String::new()],
+            _ => script::of_enrollment(ui, scene.snapshot),
+        }
+    }
+
+    fn screen(&mut self, ui: &mut Ui, rect: Rect, scene: &mut Scene<'_>) -> Option<Wish> {
+        let snapshot = scene.snapshot;
+        if let Some((_, screen)) = &mut self.asking {
+            return screen.show(ui, rect, scene);
+        }
+        match snapshot.phase {
             Phase::Capturing(step) => {
                 mirror(ui, rect, scene, step, Audience::Subject);
                 None
@@ -93,11 +157,7 @@ impl Kiosk {
             _ if self.reading_since.is_some() => {
                 screens::consent(ui, rect, &scene.served_steps(), self.consent_is_armed(ui))
             }
-            _ => screens::welcome(ui, rect),
-        });
-        self.count_down(ui, scene);
-        if let Some(wish) = from_header.or(from_screen.inner) {
-            self.grant(ui, wish, scene);
+            _ => screens::welcome(ui, rect, &scene.equipment.settings.kiosk_languages),
         }
     }
 
@@ -131,57 +191,30 @@ impl Kiosk {
 
     fn start_over(&mut self, ui: &Ui) {
         (self.reading_since, self.printing) = (None, Printing::default());
+        (self.asking, self.calling_staff, self.lowered, self.voice.muted) = (None, None, false, false);
         ui.set_language(self.home_language);
     }
 
-    fn header(&self, ui: &mut Ui, rect: Rect, scene: &Scene<'_>) -> Option<Wish> {
-        let snapshot = scene.snapshot;
-        let step = running_step(snapshot);
-        row(ui, rect, Align::Min, |ui| {
-            let (logo, _) = ui.allocate_exact_size(vec2(52.0, 44.0), egui::Sense::hover());
-            Icon::Logo.paint(ui.painter(), logo.center(), 40.0, ui.palette().accent);
-            if let Some(step) = step {
-                let number = snapshot.steps.iter().take_while(|state| state.step != step).count() + 1;
-                let name = step.label(ui.language());
-                let arguments =
-                    [("number", number.into()), ("count", snapshot.steps.len().into()), ("step", name.into())];
-                ui.label(Type::Title.of(ui.tr_with("ui-kiosk-step", &arguments)));
-            }
-            if scene.is_practice() {
-                badge(ui, Tone::Caution, &ui.tr("ui-practice"));
-            }
-            if snapshot.phase == Phase::Idle && self.reading_since.is_none() {
-                scene.equipment.delivery.badge(ui, ui.available_width());
-            }
-        });
-        if matches!(snapshot.phase, Phase::Idle | Phase::Saving | Phase::Done) {
-            return None;
-        }
-        let retaking =
-            step.is_some_and(|step| snapshot.capture(step).is_some()) && snapshot.absence != Some(Absence::Open);
-        let (label, wish) = if retaking { ("ui-go-back", Wish::Review) } else { ("ui-cancel", Wish::Leave) };
-        row(ui, rect, Align::Max, |ui| Button::new(ui.tr(label)).touch().icon(Icon::Close).show(ui)).then_some(wish)
-    }
-
-    /// Through the last third of the wait. Any touch ends it.
-    fn count_down(&self, ui: &Ui, scene: &Scene<'_>) {
+    /// Through the last third of the wait. Any touch ends it. Returns whether the person is being asked.
+    fn count_down(&self, ui: &Ui, scene: &Scene<'_>) -> bool {
         let ends_at = scene.snapshot.abandon_at.or(self.reading_since.map(|since| since + self.patience));
-        let Some(left) = ends_at.map(|at| at.saturating_duration_since(Instant::now())) else { return };
+        let Some(left) = ends_at.map(|at| at.saturating_duration_since(Instant::now())) else { return false };
         if let Some(until_shown) = left.checked_sub(self.patience / 3) {
-            return ui.request_repaint_after(until_shown);
+            ui.request_repaint_after(until_shown);
+            return false;
         }
         ui.request_repaint_after(Duration::from_millis(250));
         if scene.snapshot.phase == Phase::Done {
-            return;
+            return false;
         }
         dialog(ui, &ui.tr("ui-kiosk-still-there"), 520.0, |ui| {
-            ui.label(
-                Type::Lead.of(ui.tr_with("ui-kiosk-erasing-in", &[("seconds", left.as_secs_f32().ceil().into())])),
-            );
+            let text = ui.tr_with("ui-kiosk-erasing-in", &[("seconds", left.as_secs_f32().ceil().into())]);
+            paragraph(ui, Type::Lead, &text, ui.palette().text);
             ui.add_space(12.0);
             let here = Button::new(ui.tr("ui-kiosk-still-here")).touch().primary().min_width(ui.available_width());
             centered_row(ui, |ui| here.show(ui)).then_some(Answer::Yes)
         });
+        true
     }
 
     /// A refusal means that the station has moved on since this screen was drawn, and the next screen shows where to.
@@ -199,9 +232,25 @@ impl Kiosk {
                 }
             }
             Wish::Agree => {
-                self.reading_since = None;
-                station.begin("", Subject::default()).ok();
+                let consent = Consent::to(&script::consent_text(ui, &scene.served_steps()), ui.language());
+                let inputs = &scene.equipment.settings.kiosk_reference;
+                self.asking = Some((consent, ReferenceScreen::default()));
+                if inputs.is_empty() {
+                    self.grant(ui, Wish::Refer, scene);
+                } else if inputs.contains(&ReferenceInput::Camera) {
+                    self.reading_since = None;
+                    station.begin("", Subject::default()).and_then(|_| station.hold(true)).ok();
+                }
             }
+            Wish::Refer => {
+                let Some((consent, screen)) = self.asking.take() else { return };
+                let begun = match self.reading_since.take() {
+                    Some(_) => station.begin(screen.typed.trim(), Subject::default()).map(drop),
+                    None => station.set_reference(screen.typed.trim()).and_then(|()| station.hold(false)),
+                };
+                begun.and_then(|()| station.attribute(|attribution| attribution.consent = Some(consent))).ok();
+            }
+            Wish::CallStaff => self.calling_staff = Some(PinDialog::new(ui, scene.staff, "ui-sign-in", Role::Operator)),
             Wish::Retake(step) => drop(station.retake(step)),
             Wish::Review => drop(station.review()),
             Wish::Keep => drop(station.confirm()),

@@ -46,7 +46,7 @@ pub(crate) fn mirror(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, step: S
     ui.painter().rect_filled(rect, CARD_RADIUS, STAGE.page);
     let share = if audience == Audience::Clerk { 0.15 } else { 0.19 };
     let strip = rect.cut_top((rect.size().min_elem() * share).max(84.0), 0.0);
-    Instruction::of(ui, snapshot, step).show(ui, strip);
+    Instruction::of(ui, snapshot, step, audience == Audience::Subject).show(ui, strip);
     let room = rect.shrink(12.0);
 
     let closest = snapshot.live.as_ref().filter(|_| snapshot.phase == Phase::Stuck(step)).map(|judged| &judged.frame);

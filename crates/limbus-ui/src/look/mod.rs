@@ -2,6 +2,7 @@
 
 mod icon;
 mod palette;
+mod scripts;
 mod system;
 
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use limbus_text::{Language, Value};
 
 pub(crate) use self::icon::{Icon, paint_status};
 pub(crate) use self::palette::{Palette, STAGE, Tone};
+pub(crate) use self::scripts::{arranged, needs_arranging, runs_leftward, wrapped};
 pub(crate) use self::system::follow_system_theme;
 
 /// Between panels, and around the window's content.
@@ -92,6 +94,7 @@ impl Look for Context {
 /// Takes effect with the next frame.
 pub(crate) fn install(ctx: &Context) {
     ctx.set_fonts(fonts());
+    ctx.add_font_provider(Arc::new(scripts::system_font));
     ctx.options_mut(|options| options.fallback_theme = Theme::Light);
     for theme in [Theme::Light, Theme::Dark] {
         ctx.style_mut_of(theme, |style| restyle(style, Palette::of(theme)));

@@ -1,19 +1,23 @@
 //! The stored enrollments: list, find, void, verify, export and purge.
 
+mod details;
 mod dialogs;
 
 use std::path::PathBuf;
 
 use egui::{Align, Context, Label, Rect, RichText, Sense, Stroke, Ui, vec2};
 use jiff::tz::TimeZone;
+use limbus_station::Operator;
 use limbus_store::{Counts, Entry, Receipt, Store};
 
+use self::details::{Details, delivery};
 use self::dialogs::{PurgeDialog, VoidDialog};
 use super::store_jobs::{Job, Jobs};
 use crate::Scene;
 use crate::chooser::{Chooser, Wanted};
 use crate::equipment::Equipment;
-use crate::look::{GAP, Icon, Look, Tone, Type};
+use crate::look::{GAP, Icon, Look, Tone, Type, arranged};
+use crate::staff::Approval;
 use crate::task::Task;
 use crate::widgets::{Answer, Banner, Button, Cut, badge, byte_size, card_at, empty_state, field, inside, muted, row};
 
@@ -41,6 +45,8 @@ pub(crate) struct StorePage {
     chooser: Option<Chooser>,
     purge: Option<PurgeDialog>,
     void: Option<VoidDialog>,
+    details: Option<Details>,
+    approval: Approval<Job>,
     search: String,
     /// How many waited to be sent in the last pass.
     waiting: Option<u64>,
@@ -57,19 +63,20 @@ impl StorePage {
         self.loading = Task::start(ctx, move || {
             let store = Store::open_existing(&folder)?;
             let after = entries.last().map(|entry| entry.cursor);
+            let zone = TimeZone::system();
             let page = if sought.is_empty() {
                 store.list(after, PAGE_LENGTH)
             } else {
-                store.find(&sought, after, PAGE_LENGTH)
+                store.find_in_zone(&sought, &zone, after, PAGE_LENGTH)
             }?;
             let has_more = page.len() == PAGE_LENGTH;
             entries.extend(page);
             let (counts, damage) = (store.counts()?, store.damage().map(str::to_owned));
-            Ok(Listing { sought, entries, has_more, counts, zone: TimeZone::system(), damage })
+            Ok(Listing { sought, entries, has_more, counts, zone, damage })
         });
     }
 
-    pub(crate) fn show(&mut self, ui: &mut Ui, mut rect: Rect, scene: &Scene<'_>) {
+    pub(crate) fn show(&mut self, ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>) {
         let folder = scene.equipment.store_folder();
         match self.loading.finished() {
             Some(Ok(listing)) => (self.listing, self.fault) = (Some(listing), None),
@@ -97,9 +104,9 @@ impl StorePage {
         if row(ui, rect.cut_top(36.0, 10.0), Align::Min, search) {
             self.refresh(ui, scene.equipment);
         }
-        let mut to_void = None;
+        let (mut to_void, mut to_open) = (None, None);
         if let Some(listing) = &self.listing
-            && card_at(ui, rect, |ui| listing.show(ui, &mut to_void))
+            && card_at(ui, rect, |ui| listing.show(ui, &mut to_void, &mut to_open))
             && !self.loading.is_running()
             && self.fault.is_none()
         {
@@ -115,9 +122,19 @@ impl StorePage {
         }
         if let Some(answer) = self.void.as_mut().and_then(|void| void.show(ui)) {
             let void = self.void.take().filter(|_| answer == Answer::Yes);
-            job = void.map(|void| Job::Void { id: void.entry.id, reason: void.reason });
+            job = void.map(|void| Job::Void { id: void.entry.id, reason: void.reason, by: String::new() });
         }
-        if let Some(job) = job {
+        self.details = to_open.or(self.details.take());
+        self.details.take_if(|details| !details.show(ui, scene));
+        match job {
+            Some(job @ (Job::Void { .. } | Job::Purge(_))) => self.approval.ask(ui, scene.staff, job),
+            Some(job) => self.jobs.start(ui, folder.clone(), job),
+            None => {}
+        }
+        if let Some((mut job, supervisor)) = self.approval.granted(ui) {
+            if let Job::Void { by, .. } = &mut job {
+                *by = supervisor.or_else(|| scene.staff.signed_in.clone()).unwrap_or_else(Operator::account).name;
+            }
             self.jobs.start(ui, folder, job);
         }
     }
@@ -149,7 +166,7 @@ impl StorePage {
 
 impl Listing {
     /// Returns whether the list was scrolled to its end with more to come.
-    fn show(&self, ui: &mut Ui, to_void: &mut Option<Entry>) -> bool {
+    fn show(&self, ui: &mut Ui, to_void: &mut Option<Entry>, to_open: &mut Option<Details>) -> bool {
         if self.entries.is_empty() {
             let [title, text] = match self.sought.as_str() {
                 "" => ["ui-store-empty", "ui-store-empty-text"],
@@ -175,7 +192,7 @@ impl Listing {
                         entry.reference.clone().filter(|reference| !reference.is_empty()).unwrap_or("–".into());
                     let cells = [
                         Type::Body.of(saved_at),
-                        Type::Strong.of(reference),
+                        Type::Strong.of(arranged(&reference)),
                         Type::Body.of(entry.receipt.to_string()),
                         Type::Caption.of(&entry.id),
                     ];
@@ -184,13 +201,10 @@ impl Listing {
                         if void.quiet().only_icon(Icon::Trash).show(ui) {
                             *to_void = Some(entry.clone());
                         }
-                        let (tone, mark) = if entry.delivered {
-                            (Tone::Good, "ui-store-is-delivered")
-                        } else if entry.exported {
-                            (Tone::Good, "ui-store-is-exported")
-                        } else {
-                            (Tone::Neutral, "ui-store-only-here")
-                        };
+                        if Button::new(ui.tr("ui-stored-open")).about(&entry.receipt.to_string()).quiet().show(ui) {
+                            *to_open = Some(Details::new(entry.clone(), self.zone.clone()));
+                        }
+                        let (tone, mark) = delivery(entry);
                         badge(ui, tone, &ui.tr(mark));
                         if entry.practice {
                             badge(ui, Tone::Caution, &ui.tr("ui-practice"));
@@ -207,7 +221,7 @@ impl Listing {
 fn table_row(ui: &mut Ui, width: f32, cells: [RichText; 4], marks: impl FnOnce(&mut Ui)) {
     let (mut rect, _) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::hover());
     ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, ui.palette().line));
-    row(ui, rect.cut_right(260.0, 0.0), Align::Max, marks);
+    row(ui, rect.cut_right(350.0, 0.0), Align::Max, marks);
     let ids = Some(250.0).filter(|_| width >= WIDTH_WITH_IDS);
     let reference = rect.width() - 295.0 - ids.unwrap_or_default();
     for (text, width) in cells.into_iter().zip([135.0, reference, 120.0].into_iter().chain(ids)) {

@@ -18,7 +18,7 @@ pub(super) enum Job {
     Verify,
     Export(PathBuf),
     Purge(Duration),
-    Void { id: String, reason: String },
+    Void { id: String, reason: String, by: String },
 }
 
 /// A message with two counts, and what was found wrong.
@@ -80,7 +80,9 @@ impl Job {
             Self::Purge(age) => {
                 store.purge(age, progress).map(|it| ("ui-store-purged", [it.erased, it.kept], it.problems))
             }
-            Self::Void { id, reason } => store.void(&id, &reason).map(|_| ("ui-store-voided", [0; 2], Vec::new())),
+            Self::Void { id, reason, by } => {
+                store.void_by(&id, &reason, Some(&by)).map(|_| ("ui-store-voided", [0; 2], Vec::new()))
+            }
         }?;
         Ok(Report { message, counts, problems })
     }

@@ -105,6 +105,14 @@ fn the_crop_and_the_checks_follow_a_dragged_mark() {
 
     desk.key(Key::ArrowUp);
     assert!((desk.snapshot().marks.chin.unwrap().y - (chin.y - 1.0)).abs() < 0.01);
+    desk.reach(Phase::Review);
+    let (before, inside) = (face(&desk).judged.outline.clone(), from - vec2(60.0, 60.0));
+    desk.harness.drag_at(inside);
+    desk.harness.hover_at(inside + vec2(12.0, 0.0));
+    desk.harness.drop_at(inside + vec2(12.0, 0.0));
+    desk.reach(Phase::Review);
+    let after = face(&desk).judged.outline.clone();
+    assert!(after.crop.unwrap()[0].x > before.crop.unwrap()[0].x + 5.0 && after.marks == before.marks);
     desk.press("Put the marks back");
     desk.reach(Phase::Review);
     assert_eq!(
@@ -117,7 +125,7 @@ fn the_crop_and_the_checks_follow_a_dragged_mark() {
 fn an_override_and_an_exception_demand_reasons_that_reach_the_report() {
     let empty = Puppet::showing(empty_booth());
     let mut desk = Driver::desk(Sources::new().with(Step::Face, empty.clone()).with(Step::LeftEye, empty));
-    desk.press("Start");
+    desk.start();
     desk.find("Capture now");
     desk.key(Key::Space);
     desk.reach(Phase::Capturing(Step::LeftEye));
@@ -142,7 +150,7 @@ fn an_override_and_an_exception_demand_reasons_that_reach_the_report() {
 #[test]
 fn swapped_eyes_are_mended_with_one_press() {
     let mut desk = Driver::desk(practice(&[Step::RightEye, Step::LeftEye]));
-    desk.press("Start");
+    desk.start();
     desk.reach(Phase::Review);
     desk.station().swap_eyes().unwrap();
     desk.see("Left eye: Rejected");
@@ -155,7 +163,7 @@ fn swapped_eyes_are_mended_with_one_press() {
 fn a_lost_camera_is_a_banner_and_capture_goes_on_when_it_is_back() {
     let camera = Puppet::showing(empty_booth());
     let mut desk = Driver::desk(practice(&[Step::Face]).with(Step::RightEye, camera.clone()));
-    desk.press("Start");
+    desk.start();
     desk.reach(Phase::Capturing(Step::RightEye));
     desk.see("Live view, mirrored");
     camera.show(None);
@@ -189,7 +197,7 @@ fn a_failed_save_keeps_the_pictures_and_can_be_tried_again() {
 #[test]
 fn the_first_run_explains_its_key_and_offers_practice() {
     let mut desk = Driver::first_run(WIDE, |_| {});
-    desk.see("does not protect against theft");
+    desk.see("A thief who takes this computer has the key too");
     desk.press("I understand");
     desk.see("No camera is connected");
     desk.press("Start practice");
@@ -202,7 +210,7 @@ fn the_applicant_sees_the_mirror_and_the_instruction() {
     let mut desk = Driver::desk(Sources::new().with(Step::Face, Puppet::showing(empty_booth())));
     desk.press("Applicant's window");
     desk.see("Welcome");
-    desk.key(Key::Enter);
+    desk.scan("A-1");
     let count = |desk: &Driver, part: &str| desk.texts().iter().filter(|text| text.contains(part)).count();
     desk.until("two mirrors under one instruction", |desk| {
         let instruction = desk.snapshot().guidance.map(|advice| advice.text(Language::English)).unwrap_or_default();
@@ -241,7 +249,7 @@ fn a_step_that_times_out_says_why_and_offers_ways_on() {
     let camera = Puppet::showing(empty_booth());
     let sources = Sources::new().with(Step::RightEye, camera.clone());
     let mut desk = Driver::open(WIDE, sources, |options| options.profile.timing.timeout_seconds = 0.3);
-    desk.press("Start");
+    desk.start();
     desk.see("What failed most often");
     assert!(desk.control("Use the best frame").is_some());
     camera.show(Some(good_picture(Step::RightEye)));

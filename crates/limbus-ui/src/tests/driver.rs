@@ -184,9 +184,16 @@ impl Driver {
         self.harness.step();
     }
 
+    /// Starts at the desk, with a reference, so that it asks nothing.
+    pub(super) fn start(&mut self) {
+        self.fill("Application reference", &format!("T-{}", self.snapshot().enrollment));
+        self.press("Start");
+        self.until("the start", |desk| desk.snapshot().phase != Phase::Idle);
+    }
+
     /// Starts at the desk, and lets the station take its pictures.
     pub(super) fn capture_all(&mut self) {
-        self.press("Start");
+        self.start();
         self.reach(Phase::Review);
     }
 

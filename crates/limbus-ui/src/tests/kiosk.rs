@@ -8,7 +8,7 @@ use super::driver::{Driver, WIDE};
 use super::sources::{Puppet, empty_booth, practice};
 
 #[track_caller]
-fn assert_fit_for_fingers(kiosk: &Driver) {
+pub(super) fn assert_fit_for_fingers(kiosk: &Driver) {
     let screen = kiosk.harness.ctx.content_rect();
     for button in kiosk.harness.get_all_by_role(egui::Role::Button) {
         assert!(button.rect().size().min_elem() >= 60.0 && screen.contains_rect(button.rect()), "{button:?}");
@@ -36,7 +36,7 @@ fn a_person_consents_retakes_and_keeps_in_their_own_language() {
 
     kiosk.press("Оставить и завершить");
     kiosk.see("Спасибо");
-    assert!(kiosk.shows(&kiosk.stored()[0].id));
+    assert!(kiosk.shows(&kiosk.stored()[0].receipt.to_string()));
     kiosk.press("Завершить");
     kiosk.see("Pictures for your document");
 }

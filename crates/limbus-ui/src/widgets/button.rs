@@ -1,7 +1,7 @@
 use egui::{Color32, Key, Modifiers, Painter, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind};
 use egui::{Ui, WidgetInfo, pos2, vec2};
 
-use crate::look::{CONTROL_HEIGHT, CONTROL_RADIUS, Icon, Look, Palette, Tone, Type, bold};
+use crate::look::{CONTROL_HEIGHT, CONTROL_RADIUS, Icon, Look, Palette, Tone, Type, arranged, bold};
 
 const TOUCH_HEIGHT: f32 = 68.0;
 
@@ -24,6 +24,7 @@ pub(crate) struct Button {
     touch: bool,
     enabled: bool,
     min_width: f32,
+    width: Option<f32>,
     key: Option<Key>,
     palette: Option<&'static Palette>,
 }
@@ -39,6 +40,7 @@ impl Button {
             touch: false,
             enabled: true,
             min_width: 0.0,
+            width: None,
             key: None,
             palette: None,
         }
@@ -87,6 +89,10 @@ impl Button {
         Self { min_width, ..self }
     }
 
+    pub(crate) fn width(self, width: f32) -> Self {
+        Self { width: Some(width), ..self }
+    }
+
     /// A key that presses the button, and is shown on it.
     pub(crate) fn key(self, key: Key) -> Self {
         Self { key: Some(key), ..self }
@@ -100,11 +106,11 @@ impl Button {
     pub(crate) fn show(self, ui: &mut Ui) -> bool {
         let palette = self.palette.unwrap_or(ui.palette());
         let (font, height, icon_size, padding) = match self.touch {
-            true => (bold(21.0), TOUCH_HEIGHT, 26.0, 28.0),
+            true => (bold(21.0), TOUCH_HEIGHT, if self.icon_only { 34.0 } else { 26.0 }, 28.0),
             false => (Type::Strong.font(), CONTROL_HEIGHT, 18.0, 14.0),
         };
         let text =
-            (!self.icon_only).then(|| ui.painter().layout_no_wrap(self.label.clone(), font, Color32::PLACEHOLDER));
+            (!self.icon_only).then(|| ui.painter().layout_no_wrap(arranged(&self.label), font, Color32::PLACEHOLDER));
         let key = self.key.map(|key| key_name(ui, key));
         let icon_width = self.icon.map_or(0.0, |_| if self.icon_only { icon_size } else { icon_size * 1.45 });
         let text_width = text.as_ref().map_or(0.0, |text| text.size().x);
@@ -114,7 +120,7 @@ impl Button {
 
         let enabled = self.enabled && ui.is_enabled();
         let sense = if enabled { Sense::click() } else { Sense::hover() };
-        let (rect, response) = ui.allocate_exact_size(vec2(width, height), sense);
+        let (rect, response) = ui.allocate_exact_size(vec2(self.width.unwrap_or(width), height), sense);
         response.widget_info(|| match self.kind {
             Kind::Tab(chosen) => WidgetInfo::selected(Role::Tab, enabled, chosen, &self.label),
             _ => WidgetInfo::labeled(Role::Button, enabled, self.about.as_ref().unwrap_or(&self.label)),
@@ -138,7 +144,7 @@ impl Button {
 
         let pressed = response.clicked() || (enabled && self.key.is_some_and(|key| fresh_key(ui, key)));
         if self.icon_only {
-            response.on_hover_text(self.label);
+            response.on_hover_text(arranged(&self.label));
         }
         if pressed {
             ui.request_repaint();

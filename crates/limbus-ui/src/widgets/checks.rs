@@ -5,7 +5,7 @@ use egui::{Align, Align2, Layout, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 use limbus_quality::{Assessment, Check, Limit, Status};
 use limbus_text::Language;
 
-use super::{Cut, muted};
+use super::{Button, Cut, muted};
 use crate::look::{Look, Type, bold, paint_status};
 
 const ROW_HEIGHT: f32 = 25.0;
@@ -34,7 +34,19 @@ pub(crate) fn check_list(ui: &mut Ui, assessment: Option<&Assessment>, advise: b
         });
     });
     egui::ScrollArea::vertical().id_salt("checks").auto_shrink(false).show(ui, |ui| {
-        check_rows(ui, &assessment.checks, advise);
+        let id = egui::Id::unique("passed checks");
+        let unfolded = ui.data(|data| data.get_temp(id)) == Some(true);
+        let (passed, others): (Vec<_>, Vec<_>) =
+            assessment.checks.iter().cloned().partition(|check| check.status == Status::Pass);
+        check_rows(ui, &others, advise);
+        let key = if unfolded { "ui-checks-hide-passed" } else { "ui-checks-show-passed" };
+        let fold = Button::new(ui.tr_with(key, &[("count", passed.len().into())])).quiet();
+        if !passed.is_empty() && fold.show(ui) {
+            ui.data_mut(|data| data.insert_temp(id, !unfolded));
+        }
+        if unfolded {
+            check_rows(ui, &passed, advise);
+        }
     });
 }
 

@@ -1,6 +1,6 @@
 use egui::{Align, Color32, Context, Frame, Id, Layout, Modal, Ui};
 
-use super::Button;
+use super::{Button, paragraph};
 use crate::look::{CARD_RADIUS, CONTROL_HEIGHT, Look, Tone, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,9 +21,10 @@ pub(crate) fn dialog(
     let modal = Modal::new(Id::unique(("dialog", title))).frame(frame).backdrop_color(Color32::from_black_alpha(140));
     let shown = modal.show(ctx, |ui| {
         ui.set_width(width.min(ctx.content_rect().width() - 80.0));
-        ui.label(Type::Title.of(title));
+        paragraph(ui, Type::Title, title, ui.palette().text);
         ui.add_space(2.0);
-        add(ui)
+        let most = ctx.content_rect().height() - ui.min_rect().height() - 72.0;
+        egui::ScrollArea::vertical().max_height(most).min_scrolled_height(most).show(ui, add).inner
     });
     let escaped = shown.is_top_modal
         && !shown.any_popup_open

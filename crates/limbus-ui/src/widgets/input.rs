@@ -1,15 +1,20 @@
 use egui::{Margin, Rect, Response, Role, Sense, Stroke, StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, pos2, vec2};
 
 use super::{Button, focus_ring};
-use crate::look::{CONTROL_RADIUS, Icon, Look, Type};
+use crate::look::{CONTROL_RADIUS, Icon, Look, Type, arranged, needs_arranging};
 
 /// The station refuses longer references and reasons.
 const MAX_CHARS: usize = 500;
 
 /// One line of text, named `label` for screen readers.
 pub(crate) fn field(ui: &mut Ui, label: &str, hint: &str, text: &mut String, width: f32) -> Response {
+    let id = ui.make_persistent_id(label);
+    // While it is edited, the words must stand in their typed order, or the cursor would not follow them.
+    let at_rest = needs_arranging(text) && !ui.memory(|memory| memory.has_focus(id));
+    let mut shown = at_rest.then(|| arranged(text));
+    let text = shown.as_mut().unwrap_or(text);
     let edit = TextEdit::singleline(text).hint_text(hint.to_owned()).char_limit(MAX_CHARS);
-    ui.add(edit.id_salt(label).margin(Margin::symmetric(10, 7)).desired_width(width)).accessible_name(label)
+    ui.add(edit.id(id).margin(Margin::symmetric(10, 7)).desired_width(width)).accessible_name(label)
 }
 
 /// Returns whether it was toggled.

@@ -1,8 +1,14 @@
 //! Screens cut their rectangle into panels, and fill each with egui's own layouts.
 
-use egui::{Align, Frame, Label, Layout, Rect, Response, Stroke, StrokeKind, Ui, UiBuilder, vec2};
+use egui::{Align, Align2, Frame, Label, Layout, Rect, Response, Stroke, StrokeKind, Ui, UiBuilder, vec2};
 
-use crate::look::{CARD_RADIUS, GAP, Look, Type, requoted};
+use super::paragraph;
+use crate::look::{CARD_RADIUS, GAP, Look, Type, requoted, wrapped};
+
+const LOWERED: &str = "lowered";
+/// The least room in which nothing of the desk overlaps, in points.
+const LEAST_WIDE: egui::Vec2 = vec2(1180.0, 620.0);
+const LEAST_TALL: egui::Vec2 = vec2(900.0, 1000.0);
 
 /// Each cut takes a strip and a gap off the rectangle, and returns the strip.
 pub(crate) trait Cut {
@@ -42,6 +48,22 @@ pub(crate) fn is_tall(ui: &Ui) -> bool {
     ui.content_rect().aspect_ratio() < 1.0
 }
 
+/// While this is on, [`centered`] content sits at the bottom of its place.
+pub(crate) fn lower(ui: &Ui, on: bool) {
+    ui.data_mut(|data| data.insert_temp(egui::Id::unique(LOWERED), on));
+}
+
+/// A window that is zoomed beyond its size scrolls.
+pub(crate) fn with_least_room<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
+    let (room, least) = (ui.max_rect().size(), if is_tall(ui) { LEAST_TALL } else { LEAST_WIDE });
+    let area = egui::ScrollArea::new([room.x < least.x, room.y < least.y]).auto_shrink(false);
+    let content = |ui: &mut Ui| {
+        let (rect, _) = ui.allocate_exact_size(ui.available_size().min(room).max(least), egui::Sense::hover());
+        inside(ui, rect, add)
+    };
+    area.show(ui, content).inner
+}
+
 fn child<R>(ui: &mut Ui, rect: Rect, layout: Layout, add: impl FnOnce(&mut Ui) -> R) -> R {
     add(&mut ui.new_child(UiBuilder::new().max_rect(rect).layout(layout)))
 }
@@ -67,7 +89,9 @@ pub(crate) fn column(ui: &mut Ui, rect: Rect, width: f32, add: impl FnOnce(&mut 
 pub(crate) fn centered<R>(ui: &mut Ui, rect: Rect, width: f32, add: impl FnOnce(&mut Ui) -> R) -> R {
     let id = ui.next_auto_id();
     let size = vec2(width.min(rect.width()), measured(ui, id).min(rect.height()));
-    let place = Rect::from_center_size(rect.center(), size).with_max_y(rect.bottom());
+    let is_lowered = ui.data(|data| data.get_temp(egui::Id::unique(LOWERED))) == Some(true);
+    let anchor = if is_lowered { Align2::CENTER_BOTTOM } else { Align2::CENTER_CENTER };
+    let place = anchor.align_size_within_rect(size, rect).with_max_y(rect.bottom());
     child(ui, egui::emath::GuiRounding::round_ui(place), Layout::top_down(Align::Center), |ui| {
         let result = add(ui);
         remember(ui, id, ui.min_rect().height());
@@ -119,7 +143,7 @@ pub(crate) fn card_at<R>(ui: &mut Ui, rect: Rect, add: impl FnOnce(&mut Ui) -> R
 }
 
 pub(crate) fn muted(ui: &mut Ui, text: impl Into<String>) -> Response {
-    ui.label(Type::Body.of(requoted(text)).color(ui.palette().muted))
+    paragraph(ui, Type::Body, &requoted(text), ui.palette().muted)
 }
 
 /// A name and its value, side by side.
@@ -130,6 +154,7 @@ pub(crate) fn fact(ui: &mut Ui, name: &str, value: &str) {
             ui.set_width(name_width);
             muted(ui, name);
         });
+        let value = wrapped(ui.painter(), value, &Type::Body.font(), ui.available_width());
         ui.add(Label::new(value).wrap().selectable(true));
     });
 }

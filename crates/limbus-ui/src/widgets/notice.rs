@@ -3,8 +3,8 @@
 use egui::{Align, Frame, Label, Layout, Margin, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 use limbus_quality::Status;
 
-use super::{Button, Cut, centered, centered_row, muted};
-use crate::look::{CARD_RADIUS, CONTROL_HEIGHT, Icon, Look, Tone, Type, bold, paint_status, requoted};
+use super::{Button, Cut, centered, centered_row, muted, paragraph};
+use crate::look::{CARD_RADIUS, CONTROL_HEIGHT, Icon, Look, Tone, Type, arranged, bold, paint_status, requoted};
 
 #[must_use]
 pub(crate) struct Banner {
@@ -56,7 +56,7 @@ impl Banner {
                         ui.vertical(|ui| {
                             ui.take_available_width();
                             ui.spacing_mut().item_spacing.y = 1.0;
-                            let title = ui.label(Type::Strong.of(self.title));
+                            let title = paragraph(ui, Type::Strong, &self.title, palette.text);
                             ui.accesskit_node_builder(title.id, |node| node.set_live(egui::accesskit::Live::Polite));
                             self.detail.map(|detail| ui.label(detail));
                         });
@@ -72,7 +72,7 @@ impl Banner {
 
 pub(crate) fn badge(ui: &mut Ui, tone: Tone, text: &str) {
     let palette = ui.palette();
-    let galley = ui.painter().layout_no_wrap(text.into(), bold(12.0), palette.ink(tone));
+    let galley = ui.painter().layout_no_wrap(arranged(text), bold(12.0), palette.ink(tone));
     let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(20.0, 8.0), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
     ui.painter().rect_filled(rect, rect.height() / 2.0, palette.wash(tone));
