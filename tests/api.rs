@@ -5,6 +5,7 @@ mod client;
 mod description;
 mod eyes;
 mod live;
+mod office;
 mod photos;
 
 use std::fs;

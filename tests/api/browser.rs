@@ -28,7 +28,7 @@ impl Browser {
         let mut child = shell.spawn().unwrap();
         let mut browser =
             Self { answers: BufReader::new(child.stdout.take().unwrap()), child, session: None, calls: 0 };
-        let url = format!("http://{}/kiosk/#{}", server.address, server.token);
+        let url = format!("http://{}/kiosk#{}", server.address, server.token);
         let target = browser.call("Target.createTarget", json!({ "url": url }));
         let attached =
             browser.call("Target.attachToTarget", json!({ "targetId": target["targetId"], "flatten": true }));
@@ -82,10 +82,13 @@ fn the_kiosk_page_enrolls_in_chromium() {
     page.click("#practice");
     page.click("#begin");
     page.wait("$('#preview').naturalWidth > 0 && $('#message').textContent !== ''");
+    page.wait("$('#guide').getAttribute('rx') > 0");
+    page.run("window.before = true; location.reload()");
+    page.wait("!window.before && document.body.dataset.phase !== 'idle'");
     page.click("#cancel");
     page.wait("document.body.dataset.phase === 'idle' && $('#message').textContent === ''");
 
-    page.run(&format!("$('#reference').value = '{REFERENCE}'"));
+    page.run(&format!("$('#reference').value = '{REFERENCE}'; $('#practice').checked = true"));
     page.click("#begin");
     page.wait("[...document.querySelectorAll('figure img')].filter((picture) => picture.naturalWidth).length === 3");
     let first = page.run("$('figure:last-child img').src");
@@ -96,5 +99,8 @@ fn the_kiosk_page_enrolls_in_chromium() {
 
     let stored = server.sandbox.line("store list --json").exits(0).json_lines();
     assert_eq!((stored.len(), &stored[0]["reference"], &stored[0]["practice"]), (1, &json!(REFERENCE), &json!(true)));
-    assert_eq!(page.run("$('#message').textContent"), format!("Saved as {}", stored[0]["id"].as_str().unwrap()));
+    assert_eq!(
+        page.run("$('#message').textContent"),
+        format!("Your receipt code is {}", stored[0]["receipt"].as_str().unwrap())
+    );
 }

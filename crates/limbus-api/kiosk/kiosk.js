@@ -9,9 +9,9 @@
  * @property {string | null} step
  * @property {Step[]} steps
  * @property {{ detail: string } | null} trouble
- * @property {{ check: { id: string, advice: string | null } }[]} kept_failing
+ * @property {{ check: { id: string }, public_text: string | null }[]} kept_failing
  * @property {string | null} error
- * @property {{ store_id: string } | null} result
+ * @property {{ receipt: string } | null} result
  * @property {string} events_url
  * @property {string} preview_url
  */
@@ -67,8 +67,8 @@ function show(now) {
   element("error").textContent = now.error ?? now.trouble?.detail ?? "";
   if (now.phase !== "capturing") {
     element("message").textContent = now.result
-      ? `Saved as ${now.result.store_id}`
-      : (now.kept_failing[0]?.check.advice ?? "");
+      ? `Your receipt code is ${now.result.receipt}`
+      : (now.kept_failing[0]?.public_text ?? "");
   }
   const taken = now.steps.filter(({ capture }) => capture && !now.step);
   element("pictures").replaceChildren(...taken.map((step) => figure(now.id, step)));
@@ -80,9 +80,21 @@ function show(now) {
   element("cancel").onclick = () => call("DELETE", `/${now.id}`);
 }
 
+/**
+ * Shows where the head should be.
+ * @param {{ width: number, height: number, outline: { target: Record<string, number> | null } } | null} live
+ */
+function drawGuide(live) {
+  const { x = 0, y = 0, width = 0, height = 0 } = live?.outline.target ?? {};
+  element("overlay").setAttribute("viewBox", `0 0 ${live?.width ?? 1} ${live?.height ?? 1}`);
+  const oval = { cx: x + width / 2, cy: y + height / 2, rx: width / 2, ry: height / 2 };
+  for (const [name, value] of Object.entries(oval)) element("guide").setAttribute(name, String(value));
+}
+
 /** @param {Enrollment} enrollment */
 function follow(enrollment) {
   const events = new EventSource(enrollment.events_url);
+  sessionStorage.setItem("enrollment", enrollment.id);
   element("preview").setAttribute("src", enrollment.preview_url);
 
   // Nothing of one person may stay on the page for the next.
@@ -99,11 +111,12 @@ function follow(enrollment) {
 
   events.addEventListener("state", ({ data }) => show(JSON.parse(data)));
   events.addEventListener("guidance", ({ data }) => {
-    /** @type {{ text: string, progress: number } | null} */
+    /** @type {{ public_text: string, progress: number } | null} */
     const guidance = JSON.parse(data);
-    if (guidance) element("message").textContent = guidance.text;
+    if (guidance) element("message").textContent = guidance.public_text;
     element("progress").setAttribute("value", String(guidance?.progress ?? 0));
   });
+  events.addEventListener("checks", ({ data }) => drawGuide(JSON.parse(data)));
   events.addEventListener("end", ({ data }) => end(JSON.parse(data).reason === "done"));
   events.onerror = () => {
     end();
@@ -116,6 +129,13 @@ element("start").onsubmit = async (event) => {
   const enrollment = await call("POST", "", {
     reference: input("reference").value,
     practice: input("practice").checked,
+    consent: { text: element("consent").innerText, language: document.documentElement.lang },
   });
   if (enrollment) follow(enrollment);
 };
+
+// After a reload, go on with this tab's enrollment if the station still holds it.
+const earlier = sessionStorage.getItem("enrollment");
+const resumed = earlier && (await call("GET", `/${earlier}`));
+if (resumed) follow(resumed);
+else element("error").textContent = "";

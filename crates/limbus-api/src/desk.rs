@@ -3,24 +3,32 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use axum::extract::State;
 use axum::http::StatusCode;
-use limbus_station::{
-    Ending, HeadTurn, Phase, Practice, Profile, Refusal, Snapshot, SourceNames, Sources, Station, Subject,
-};
+use limbus_station::{Ending, HeadTurn, Phase, Practice, Profile, Refusal, Snapshot, SourceNames, Sources, Station};
 use limbus_text::Language;
-use serde::Deserialize;
 
+use crate::application::Application;
+use crate::config::Config;
 use crate::failure::Failure;
-use crate::uploads::Uploads;
-use crate::{Config, Token};
+use crate::room::Uploads;
+use crate::token::Token;
 
 /// Ends an enrollment with no subject in view and no command, though a forgotten page still holds its streams open.
 const ABANDON_AFTER: Duration = Duration::from_mins(10);
 const WATCH_EVERY: Duration = Duration::from_millis(250);
+/// Well under a camera's frame time.
+pub(crate) const TICK: Duration = Duration::from_millis(10);
+/// Bounds memory. Beyond this many, the oldest finished enrollment is erased early.
+const MOST_FINISHED: usize = 32;
+
+pub(crate) type Shared = State<Arc<Desk>>;
 
 pub(crate) struct Desk {
     pub(crate) config: Config,
     pub(crate) uploads: Uploads,
+    /// The station's own profile, for whoever names no other.
+    pub(crate) usual: Arc<Profile>,
     station: Arc<Station>,
     /// The station is commanded only under this lock, so that a late request never reaches the next person.
     claims: Mutex<Vec<Claim>>,
@@ -33,6 +41,8 @@ struct Claim {
     last_seen: Instant,
     /// Set when the next enrollment begins, so that this one's client can still fetch its records.
     finished: Option<Snapshot>,
+    /// Each open stream holds a copy.
+    streams: Arc<()>,
 }
 
 #[derive(Clone)]
@@ -40,22 +50,12 @@ pub(crate) struct Pass {
     pub(crate) id: String,
     pub(crate) ticket: Token,
     pub(crate) language: Language,
+    pub(crate) reference_warning: Option<&'static str>,
 }
 
 pub(crate) struct Enrollment {
     pub(crate) pass: Pass,
     pub(crate) now: Snapshot,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Application {
-    reference: String,
-    subject: Subject,
-    practice: bool,
-    attended: bool,
-    live_head: Option<bool>,
-    language: Option<Language>,
 }
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -69,12 +69,22 @@ fn unknown() -> Failure {
 impl Desk {
     pub(crate) fn new(station: Arc<Station>, config: Config) -> Self {
         station.abandon_after(Some(ABANDON_AFTER.max(config.client_timeout)));
-        Self { config, uploads: Uploads::new(), station, claims: Mutex::default(), beginning: Mutex::default() }
+        Self {
+            config,
+            usual: station.snapshot().profile,
+            uploads: Uploads::new(),
+            station,
+            claims: Mutex::default(),
+            beginning: Mutex::default(),
+        }
     }
 
     /// The station's state, and the id of the enrollment that it holds.
     pub(crate) fn status(&self) -> (Snapshot, Option<String>) {
-        let (claims, now) = (lock(&self.claims), self.station.snapshot());
+        let (claims, mut now) = (lock(&self.claims), self.station.snapshot());
+        if now.phase == Phase::Idle {
+            now.profile = Arc::clone(&self.usual);
+        }
         let held = claims.iter().find(|claim| claim.finished.is_none() && now.phase != Phase::Idle);
         (now, held.map(|claim| claim.pass.id.clone()))
     }
@@ -87,24 +97,41 @@ impl Desk {
         if !matches!(before.phase, Phase::Idle | Phase::Done) || (self.config.cameras_taken)() {
             return Err(Failure::refused(Refusal::Busy, language));
         }
-        let sources = self.open_sources(application.practice, &before.profile)?;
+        let (profile, attribution) =
+            (application.profile(&self.config, &self.usual)?, application.attribution(&self.config)?);
+        let sources =
+            if application.supplied { Sources::new() } else { self.open_sources(application.practice, &profile)? };
         let [id, ticket] = [(); 2].map(|()| Token::generate().map_err(Failure::internal));
-        let pass = Pass { id: id?.expose()[..16].to_owned(), ticket: ticket?, language };
+        let pass = Pass {
+            id: id?.expose()[..16].to_owned(),
+            ticket: ticket?,
+            language,
+            reference_warning: application.reference_warning(&self.config),
+        };
 
         let mut claims = lock(&self.claims);
-        self.station.set_sources(sources);
-        self.station.attended(application.attended);
-        let kiosk = self.config.kiosk && !application.attended;
-        self.station.ask_for_turn(HeadTurn::of(application.live_head.or(self.config.live_head), kiosk));
-        let begun = self.station.begin(&application.reference, application.subject);
-        // The station's other drivers show no guidance.
-        self.station.ask_for_turn(HeadTurn::Never);
-        begun.map_err(|refusal| Failure::refused(refusal, language))?;
-        claims.retain(|claim| claim.finished.is_none() && before.phase == Phase::Done);
-        if let Some(claim) = claims.first_mut() {
-            claim.finished = Some(before);
+        let last = self.station.snapshot();
+        claims.retain(|claim| claim.finished.is_some() || last.phase == Phase::Done);
+        if let Some(claim) = claims.iter_mut().find(|claim| claim.finished.is_none()) {
+            claim.finished = Some(last);
         }
-        claims.push(Claim { pass: pass.clone(), last_seen: Instant::now(), finished: None });
+        let surplus = claims.len().saturating_sub(MOST_FINISHED);
+        claims.drain(..surplus);
+        let begin = || {
+            self.station.cancel()?;
+            self.station.set_profile(profile)?;
+            self.station.set_sources(sources);
+            self.station.attended(application.attended);
+            let kiosk = self.config.kiosk && !application.attended;
+            self.station.ask_for_turn(HeadTurn::of(application.live_head.or(self.config.live_head), kiosk));
+            let begun = self.station.begin(&application.reference, application.subject);
+            // The station's other drivers show no guidance.
+            self.station.ask_for_turn(HeadTurn::Never);
+            begun?;
+            self.station.attribute(|recorded| *recorded = attribution)
+        };
+        begin().map_err(|refusal| Failure::refused(refusal, language))?;
+        claims.push(Claim { pass: pass.clone(), last_seen: Instant::now(), finished: None, streams: Arc::default() });
         Ok(Enrollment { pass, now: self.station.snapshot() })
     }
 
@@ -149,6 +176,11 @@ impl Desk {
         })
     }
 
+    /// The client counts as there while this is held, however slowly it reads its stream.
+    pub(crate) fn open_stream(&self, id: &str) -> Result<Arc<()>, Failure> {
+        self.with_claim(id, |claim, _| Ok(Arc::clone(&claim.streams)))
+    }
+
     pub(crate) fn honors(&self, id: &str, ticket: &str) -> bool {
         self.with_claim(id, |claim, _| Ok(claim.pass.ticket.matches(ticket))).unwrap_or(false)
     }
@@ -189,7 +221,11 @@ impl Desk {
         loop {
             tokio::time::sleep(WATCH_EVERY).await;
             let silent = |claim: &Claim| claim.last_seen.elapsed() > self.config.client_timeout;
-            lock(&self.claims).retain(|claim| !(silent(claim) && self.end(claim).is_ok()));
+            let (mut claims, is_done) = (lock(&self.claims), self.station.snapshot().phase == Phase::Done);
+            let is_watched =
+                |claim: &&mut Claim| claim.finished.is_none() && !is_done && Arc::strong_count(&claim.streams) > 1;
+            claims.iter_mut().filter(is_watched).for_each(|claim| claim.last_seen = Instant::now());
+            claims.retain(|claim| !(silent(claim) && self.end(claim).is_ok()));
         }
     }
 }

@@ -3,19 +3,22 @@
 use std::sync::Arc;
 
 use axum::Json;
+use axum::body::Body;
 use axum::extract::{Path, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
-use limbus_station::{Phase, Refusal, Station, Step};
+use limbus_imaging::decode_picture;
+use limbus_station::{Marks, Phase, Refusal, Role, Station, Step};
 use serde::Deserialize;
 use serde_json::Value;
 
+use crate::application::Application;
 use crate::body::Fields;
-use crate::desk::{Application, Desk};
+use crate::desk::{Desk, Shared, TICK};
 use crate::failure::{Failure, blocking};
-use crate::streams::TICK;
+use crate::staff::{Credentials, pin_required};
+use crate::uploads::{unreadable, upload};
 
-pub(crate) type Shared = State<Arc<Desk>>;
 type Answer = Result<Json<Value>, Failure>;
 
 #[derive(Deserialize)]
@@ -29,6 +32,14 @@ pub(crate) struct Retake {
 pub(crate) struct Reason {
     step: Step,
     reason: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Override {
+    step: Step,
+    reason: String,
+    supervisor: Option<Credentials>,
 }
 
 pub(crate) async fn begin(
@@ -70,9 +81,36 @@ pub(crate) async fn except(State(desk): Shared, Path(id): Path<String>, Fields(b
 pub(crate) async fn override_checks(
     State(desk): Shared,
     Path(id): Path<String>,
-    Fields(body): Fields<Reason>,
+    Fields(body): Fields<Override>,
 ) -> Answer {
-    Ok(Json(desk.command(&id, |station| station.override_checks(body.step, &body.reason))?.whole()))
+    blocking(move || {
+        desk.get(&id)?;
+        let supervisor = body.supervisor.map(|named| named.admit(&desk.config, Role::Supervisor)).transpose()?;
+        if supervisor.is_none() && desk.config.require_supervisor {
+            return Err(pin_required("supervisor"));
+        }
+        Ok(Json(desk.command(&id, |station| station.override_approved(body.step, &body.reason, supervisor))?.whole()))
+    })
+    .await
+}
+
+pub(crate) async fn supply(State(desk): Shared, Path((id, step)): Path<(String, Step)>, body: Body) -> Answer {
+    desk.get(&id)?;
+    let frame = upload(Arc::clone(&desk), body, |_, _, bytes| decode_picture(bytes).map_err(unreadable)).await?.0;
+    desk.command(&id, |station| station.import(step, frame))?;
+    once_judged(&desk, &id).await
+}
+
+pub(crate) async fn marks(State(desk): Shared, Path(id): Path<String>, Fields(marks): Fields<Marks>) -> Answer {
+    desk.command(&id, |station| station.adjust(marks))?;
+    once_judged(&desk, &id).await
+}
+
+async fn once_judged(desk: &Desk, id: &str) -> Answer {
+    while desk.get(id)?.now.busy {
+        tokio::time::sleep(TICK).await;
+    }
+    Ok(Json(desk.get(id)?.whole()))
 }
 
 /// Answers once the package is durable. A client that lost the answer can ask again, and nothing is saved twice.

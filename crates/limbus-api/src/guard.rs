@@ -1,38 +1,16 @@
 //! Who may ask. Every request passes here before it is routed.
 
 use std::net::IpAddr;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
 use axum::http::header::{self, HeaderName};
-use axum::http::uri::Authority;
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use crate::ServeError;
 use crate::desk::Desk;
 use crate::failure::Failure;
-
-/// Where a web page comes from, such as `http://localhost:3000`. There is no wildcard.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct WebOrigin(String);
-
-impl FromStr for WebOrigin {
-    type Err = ServeError;
-
-    fn from_str(text: &str) -> Result<Self, ServeError> {
-        let text = text.trim().trim_end_matches('/').to_ascii_lowercase();
-        let (scheme, host) = text.split_once("://").ok_or(ServeError::BadOrigin)?;
-        if scheme.is_empty() || text.contains(['*', '@']) || host.parse::<Authority>().is_err() {
-            return Err(ServeError::BadOrigin);
-        }
-        // Browsers leave the usual port out.
-        let usual = [("http", ":80"), ("https", ":443")].into_iter().find(|(known, _)| *known == scheme);
-        Ok(Self(usual.and_then(|(_, port)| text.strip_suffix(port)).unwrap_or(&text).to_owned()))
-    }
-}
 
 const ALWAYS: [(HeaderName, &str); 4] = [
     // A browser's cache would put pictures on the disk unencrypted.
@@ -117,7 +95,7 @@ fn is_admitted(desk: &Desk, request: &Request) -> bool {
             ["", "v1", "enrollments", id, "events" | "preview"] | ["", "v1", "enrollments", id, "pictures", _],
         ) => ticket.is_some_and(|ticket| desk.honors(id, ticket)),
         // The example page's own files, which hold no data.
-        (&Method::GET, ["", "kiosk", _]) => desk.config.kiosk,
+        (&Method::GET, ["", "kiosk"] | ["", "kiosk", _]) => desk.config.kiosk,
         _ => false,
     }
 }
@@ -137,17 +115,6 @@ mod tests {
         for host in ["", "0.0.0.0:1", "localhost.example", "127.0.0.1.example:1", "localhost:1@example", "[::]:1"] {
             assert!(!names_loopback(host), "{host}");
         }
-    }
-
-    #[test]
-    fn origins_are_read_as_browsers_send_them() {
-        let read = |text: &str| text.parse::<WebOrigin>().ok().map(|origin| origin.0);
-        assert_eq!(read("HTTPS://Booth.example:443/").unwrap(), "https://booth.example");
-        assert_eq!(read("http://localhost:3080").unwrap(), "http://localhost:3080");
-        assert_eq!(
-            ["*", "null", "localhost:3000", "http://*.example", "http://a/page", "file://"].map(read),
-            [const { None }; 6]
-        );
     }
 
     proptest! {

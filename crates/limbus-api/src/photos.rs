@@ -9,14 +9,16 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use limbus_imaging::decode_picture;
-use limbus_print::{Made, Original};
+use limbus_print::{Made, Original, Sheet};
 use limbus_station::{Judge, Refusal, Step, Subject};
 use limbus_text::Language;
 use serde::Deserialize;
 
-use crate::desk::Desk;
-use crate::enrollments::Shared;
-use crate::failure::Failure;
+use crate::body::Fields;
+use crate::desk::{Desk, Shared};
+use crate::failure::{Failure, blocking};
+use crate::staff::Credentials;
+use crate::stored;
 use crate::uploads::{unreadable, upload};
 
 type Answer = Result<Response, Failure>;
@@ -33,6 +35,54 @@ pub(crate) struct Wishes {
     age_years: Option<u8>,
     medical_eyes: bool,
     language: Option<Language>,
+    /// Set by the routes that print.
+    #[serde(skip)]
+    printer: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Reprint {
+    operator: Option<Credentials>,
+}
+
+impl Wishes {
+    fn on_the_printer(self, desk: &Desk) -> Result<Self, Failure> {
+        let none = || Failure::new(StatusCode::SERVICE_UNAVAILABLE, "no_printer", "start the server with --printer");
+        Ok(Self { printer: Some(desk.config.printer.clone().ok_or_else(none)?), ..self })
+    }
+}
+
+pub(crate) async fn print_enrollment(
+    State(desk): Shared,
+    Path(id): Path<String>,
+    Query(wishes): Query<Wishes>,
+) -> Answer {
+    let wishes = wishes.on_the_printer(&desk)?;
+    of_enrollment(desk, &id, wishes, sheet).await
+}
+
+pub(crate) async fn sheet_of_stored(
+    State(desk): Shared,
+    Path(id): Path<String>,
+    Query(wishes): Query<Wishes>,
+    Fields(body): Fields<Reprint>,
+) -> Answer {
+    let for_opening = Arc::clone(&desk);
+    let original = blocking(move || stored::portrait(&for_opening, &id, body.operator.as_ref())).await?;
+    Ok(upload(desk, Body::empty(), move |desk, judge, _| sheet(&original, judge, &wishes, desk.config.language))
+        .await?
+        .0)
+}
+
+pub(crate) async fn print_stored(
+    desk: Shared,
+    id: Path<String>,
+    Query(wishes): Query<Wishes>,
+    body: Fields<Reprint>,
+) -> Answer {
+    let wishes = wishes.on_the_printer(&desk)?;
+    sheet_of_stored(desk, id, Query(wishes), body).await
 }
 
 pub(crate) async fn sheet_of_enrollment(
@@ -70,7 +120,7 @@ async fn of_upload(desk: Arc<Desk>, body: Body, wishes: Wishes, make: Make) -> A
         (subject.under_11, subject.age_years, subject.medical_eyes) =
             (wishes.under_11, wishes.age_years, wishes.medical_eyes);
         let frame = decode_picture(bytes).map_err(unreadable)?;
-        let mut original = Original::new(frame, desk.status().0.profile, subject.judge_options());
+        let mut original = Original::new(frame, Arc::clone(&desk.usual), subject.judge_options());
         original.file = Some(bytes.to_vec());
         make(&original, judge, &wishes, wishes.language.unwrap_or(desk.config.language))
     };
@@ -84,7 +134,15 @@ fn sheet(original: &Original, judge: &mut Judge, wishes: &Wishes, language: Lang
     if let Some(copies) = wishes.copies {
         sheet = sheet.with_copies(copies).map_err(Failure::bad_request)?;
     }
-    Ok(([(CONTENT_TYPE, "application/pdf")], sheet.pdf()).into_response())
+    match &wishes.printer {
+        Some(printer) => send(&sheet, printer),
+        None => Ok(([(CONTENT_TYPE, "application/pdf")], sheet.pdf()).into_response()),
+    }
+}
+
+fn send(sheet: &Sheet<'_>, printer: &str) -> Answer {
+    sheet.send(Some(printer)).map_err(|error| Failure::new(StatusCode::SERVICE_UNAVAILABLE, "not_printed", error))?;
+    Ok(StatusCode::NO_CONTENT.into_response())
 }
 
 fn photo(original: &Original, judge: &mut Judge, _: &Wishes, language: Language) -> Answer {

@@ -5,16 +5,15 @@ use std::sync::Arc;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::{MethodRouter, get, post};
 use axum::{Json, Router, middleware};
 use serde_json::{Value, json};
 
-use crate::desk::Desk;
-use crate::enrollments::{self, Shared};
+use crate::desk::{Desk, Shared};
 use crate::failure::{Failure, blocking};
 use crate::view::merged;
-use crate::{body, guard, photos, streams, uploads};
+use crate::{body, enrollments, guard, photos, stored, streams, uploads};
 
 const OPENAPI: &str = include_str!("../openapi.json");
 
@@ -27,7 +26,7 @@ fn routes() -> Vec<(&'static str, MethodRouter<Arc<Desk>>)> {
         ("/v1/enrollments/{id}", get(enrollments::show).delete(enrollments::cancel)),
         ("/v1/enrollments/{id}/events", get(streams::events)),
         ("/v1/enrollments/{id}/preview", get(streams::preview)),
-        ("/v1/enrollments/{id}/pictures/{step}", get(streams::picture)),
+        ("/v1/enrollments/{id}/pictures/{step}", get(streams::picture).post(enrollments::supply)),
         ("/v1/enrollments/{id}/capture", post(enrollments::capture)),
         ("/v1/enrollments/{id}/retake", post(enrollments::retake)),
         ("/v1/enrollments/{id}/swap", post(enrollments::swap_eyes)),
@@ -38,6 +37,11 @@ fn routes() -> Vec<(&'static str, MethodRouter<Arc<Desk>>)> {
         ("/v1/enrollments/{id}/files/{name}", get(enrollments::file)),
         ("/v1/enrollments/{id}/sheet", get(photos::sheet_of_enrollment)),
         ("/v1/enrollments/{id}/photo", get(photos::photo_of_enrollment)),
+        ("/v1/enrollments/{id}/marks", post(enrollments::marks)),
+        ("/v1/enrollments/{id}/print", post(photos::print_enrollment)),
+        ("/v1/stored", get(stored::find)),
+        ("/v1/stored/{id}/sheet", post(photos::sheet_of_stored)),
+        ("/v1/stored/{id}/print", post(photos::print_stored)),
         ("/v1/sheet", post(photos::sheet_of_upload)),
         ("/v1/photo", post(photos::photo_of_upload)),
         ("/v1/check/face", post(uploads::face)),
@@ -50,6 +54,7 @@ pub(crate) fn router(desk: &Arc<Desk>) -> Router {
     let mut routes = routes();
     if desk.config.kiosk {
         routes.extend([
+            ("/kiosk", get(async || Redirect::temporary("/kiosk/"))),
             ("/kiosk/", fixed("text/html; charset=utf-8", include_str!("../kiosk/index.html"))),
             ("/kiosk/kiosk.css", fixed("text/css", include_str!("../kiosk/kiosk.css"))),
             ("/kiosk/kiosk.js", fixed("text/javascript", include_str!("../kiosk/kiosk.js"))),

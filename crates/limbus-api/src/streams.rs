@@ -20,12 +20,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::sleep;
 
-use crate::desk::Desk;
-use crate::enrollments::Shared;
+use crate::desk::{Desk, Shared, TICK};
 use crate::failure::{Failure, blocking};
 
-/// Well under a camera's frame time.
-pub(crate) const TICK: Duration = Duration::from_millis(10);
 const BOUNDARY: &str = "--frame\r\n";
 const REPEAT_AFTER: Duration = Duration::from_millis(250);
 const PREVIEW_WIDTH: u32 = 960;
@@ -35,6 +32,7 @@ struct Watcher {
     id: String,
     version: Option<u64>,
     sent: [Value; 3],
+    _open: Arc<()>,
 }
 
 impl Watcher {
@@ -67,8 +65,7 @@ impl Watcher {
 }
 
 pub(crate) async fn events(State(desk): Shared, Path(id): Path<String>) -> Result<Response, Failure> {
-    desk.watch(&id)?;
-    let watcher = Watcher { desk, id, version: None, sent: Default::default() };
+    let watcher = Watcher { _open: desk.open_stream(&id)?, desk, id, version: None, sent: Default::default() };
     let batches = stream::unfold(Some(watcher), async |watcher| {
         let mut watcher = watcher?;
         let (events, last) = watcher.news().await;
@@ -86,6 +83,7 @@ struct Viewer {
     shown: Weak<Frame>,
     /// Chromium draws a part only when the next begins, so a frame that no other follows is sent twice.
     repeat_at: Option<Instant>,
+    _open: Arc<()>,
 }
 
 impl Viewer {
@@ -121,8 +119,7 @@ pub(crate) async fn preview(
     if !(16..=8192).contains(&width) {
         return Err(Failure::bad_request("width must be 16 to 8192"));
     }
-    desk.watch(&id)?;
-    let viewer = Viewer { desk, id, shown: Weak::new(), repeat_at: None };
+    let viewer = Viewer { _open: desk.open_stream(&id)?, desk, id, shown: Weak::new(), repeat_at: None };
     let parts = stream::unfold(viewer, move |mut viewer| async move {
         let frame = viewer.next_frame().await?;
         let picture = blocking(move || jpeg(&frame.image, width)).await.ok()?;
@@ -133,10 +130,26 @@ pub(crate) async fn preview(
     Ok(([(CONTENT_TYPE, "multipart/x-mixed-replace; boundary=frame")], body).into_response())
 }
 
-pub(crate) async fn picture(State(desk): Shared, Path((id, step)): Path<(String, Step)>) -> Result<Response, Failure> {
+#[derive(Deserialize)]
+pub(crate) struct Extent {
+    /// The uncropped frame, on which the marks lie.
+    #[serde(default)]
+    whole: bool,
+}
+
+pub(crate) async fn picture(
+    State(desk): Shared,
+    Path((id, step)): Path<(String, Step)>,
+    Query(extent): Query<Extent>,
+) -> Result<Response, Failure> {
     let capture =
         desk.get(&id)?.now.capture(step).cloned().ok_or_else(|| Failure::not_found("the step has no picture"))?;
-    Ok(([(CONTENT_TYPE, "image/jpeg")], blocking(move || jpeg(&capture.picture, u32::MAX)).await?).into_response())
+    Ok((
+        [(CONTENT_TYPE, "image/jpeg")],
+        blocking(move || jpeg(if extent.whole { &capture.judged.frame.image } else { &capture.picture }, u32::MAX))
+            .await?,
+    )
+        .into_response())
 }
 
 fn jpeg(picture: &DynamicImage, most_width: u32) -> Result<Vec<u8>, Failure> {

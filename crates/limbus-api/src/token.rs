@@ -2,7 +2,7 @@ use std::str::FromStr;
 
 use subtle::ConstantTimeEq;
 
-use crate::ServeError;
+use crate::error::ServeError;
 
 /// A secret that clients show. It has no `Debug` or `Display`, so that no log can hold it.
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! Pictures and records that a client sends. They are judged in memory, beside any enrollment, and not kept.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Instant;
 
 use axum::Json;
@@ -12,28 +12,12 @@ use limbus_station::{Judge, Judged, Profile, Subject};
 use limbus_text::Language;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tokio::sync::Semaphore;
 
 use crate::body::{self, MAX_UPLOAD_BYTES};
-use crate::desk::{Desk, lock};
-use crate::enrollments::Shared;
+use crate::desk::{Desk, Shared, lock};
+
 use crate::failure::{Failure, blocking};
 use crate::view::{assessment, merged};
-
-/// Bounds memory: further uploads wait unread.
-const UPLOADS_AT_ONCE: usize = 4;
-
-pub(crate) struct Uploads {
-    room: Arc<Semaphore>,
-    /// One upload is decoded and judged at a time, which leaves the other cores to the enrollment.
-    judge: Mutex<Judge>,
-}
-
-impl Uploads {
-    pub(crate) fn new() -> Self {
-        Self { room: Arc::new(Semaphore::new(UPLOADS_AT_ONCE)), judge: Mutex::new(Judge::new()) }
-    }
-}
 
 pub(crate) async fn upload<T: Send + 'static>(
     desk: Arc<Desk>,
@@ -64,7 +48,7 @@ async fn check(
     upload(desk, body, move |desk, judge, bytes| {
         let frame = decode_picture(bytes).map_err(unreadable)?;
         let began = Instant::now();
-        let judged = work(judge, frame, &desk.status().0.profile).map_err(Failure::internal)?;
+        let judged = work(judge, frame, &desk.usual).map_err(Failure::internal)?;
         let result = json!({ "modality": modality, "analysis_ms": began.elapsed().as_micros() as f64 / 1e3 });
         Ok(merged(
             merged(result, json!(judged)),

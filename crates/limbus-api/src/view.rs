@@ -1,7 +1,7 @@
 //! The station's state as JSON. `openapi.json` describes each of these.
 
 use limbus_quality::{Assessment, Check};
-use limbus_station::{Finished, Phase, StepState};
+use limbus_station::{Finished, Phase, StepState, for_the_public};
 use limbus_text::Language;
 use serde_json::{Value, json};
 
@@ -38,11 +38,15 @@ impl Enrollment {
     pub(crate) fn state(&self) -> Value {
         let (now, language) = (&self.now, self.pass.language);
         let failing = now.kept_failing.iter();
-        let failing =
-            failing.map(|failing| json!({ "check": check(&failing.check, language), "share": failing.share }));
+        let failing = failing.map(|failing| {
+            let public = failing.check.advice.map(|advice| for_the_public(advice).text(language));
+            json!({ "check": check(&failing.check, language), "share": failing.share, "public_text": public })
+        });
         let obstacle = now.obstacle.filter(|_| now.phase != Phase::Done);
         let more = json!({
             "reference": now.reference,
+            "reference_warning": self.pass.reference_warning,
+            "profile": now.profile.name,
             "steps": now.steps.iter().map(|state| self.step(state)).collect::<Vec<_>>(),
             "trouble": now.trouble,
             "kept_failing": failing.collect::<Vec<_>>(),
@@ -63,7 +67,7 @@ impl Enrollment {
             // The time makes a retake a new address, which a browser loads anew.
             let url = self.ticketed(&format!("pictures/{}", state.step.name()));
             let url = format!("{url}&taken={}", capture.taken_at.as_microsecond());
-            let more = json!({ "taken_at": capture.taken_at, "picture_url": url });
+            let more = json!({ "taken_at": capture.taken_at, "picture_url": url, "outline": capture.judged.outline });
             merged(assessment(&capture.assessment, self.pass.language), more)
         });
         json!({
@@ -79,14 +83,21 @@ impl Enrollment {
         let url = |name: &str| format!("{}/files/{name}", self.url());
         let file = |(name, bytes): &(String, Vec<u8>)| json!({ "name": name, "bytes": bytes.len(), "url": url(name) });
         let files: Vec<_> = finished.files.iter().map(file).collect();
-        json!({ "store_id": finished.id, "practice": finished.practice, "files": files, "warnings": finished.warnings })
+        json!({
+            "store_id": finished.id,
+            "receipt": finished.receipt(),
+            "practice": finished.practice,
+            "files": files,
+            "warnings": finished.warnings,
+        })
     }
 
     pub(crate) fn guidance(&self) -> Value {
         self.now.guidance.map_or(Value::Null, |advice| {
             let progress = (self.now.progress * 100.0).round() / 100.0;
             let text = advice.text(self.pass.language);
-            json!({ "id": advice.id, "text": text, "arrow": advice.arrow, "progress": progress })
+            let public = for_the_public(advice).text(self.pass.language);
+            json!({ "id": advice.id, "text": text, "public_text": public, "arrow": advice.arrow, "progress": progress })
         })
     }
 
