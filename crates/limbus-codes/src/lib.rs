@@ -1,9 +1,15 @@
 //! The codes that tie pictures to an application: QR for receipts, and QR or Code 128 for references.
 
 mod code128;
+mod threshold;
 
 use image::{GrayImage, Luma};
 use qrcodegen::{QrCode, QrCodeEcc};
+
+use crate::threshold::Extremes;
+
+/// The thresholds that are tried in turn, between the darkest and the lightest nearby.
+const THRESHOLDS: [f32; 3] = [0.5, 0.35, 0.65];
 
 /// A QR code.
 pub struct Qr(QrCode);
@@ -42,10 +48,20 @@ pub fn read(picture: &GrayImage) -> Vec<String> {
     if width == 0 || height == 0 {
         return Vec::new();
     }
-    let pixels = picture.as_raw();
-    let mut prepared = rqrr::PreparedImage::prepare_from_greyscale(width, height, |x, y| pixels[y * width + x]);
-    let grids = prepared.detect_grids();
-    let mut texts: Vec<_> = grids.iter().filter_map(|grid| grid.decode().ok()).map(|(_, text)| text).collect();
+    let (pixels, extremes, mut texts) = (picture.as_raw(), Extremes::of(picture), Vec::new());
+    for share in THRESHOLDS {
+        let is_dark = |x, y| extremes.is_dark([x, y], pixels[y * width + x], share);
+        let grids = rqrr::PreparedImage::prepare_from_bitmap(width, height, is_dark)
+            .detect_grids()
+            .iter()
+            .map(rqrr::Grid::decode)
+            .collect::<Vec<_>>();
+        let is_in_view = !grids.is_empty();
+        texts.extend(grids.into_iter().flatten().map(|(_, text)| text));
+        if !is_in_view || !texts.is_empty() {
+            break;
+        }
+    }
     texts.extend(code128::read(picture));
     texts.sort();
     texts.dedup();
