@@ -210,7 +210,7 @@ fn the_applicant_sees_the_mirror_and_the_instruction() {
     let mut desk = Driver::desk(Sources::new().with(Step::Face, Puppet::showing(empty_booth())));
     desk.press("Applicant's window");
     desk.see("Welcome");
-    desk.scan("A-1");
+    desk.station().begin("A-1", Default::default()).unwrap();
     let count = |desk: &Driver, part: &str| desk.texts().iter().filter(|text| text.contains(part)).count();
     desk.until("two mirrors under one instruction", |desk| {
         let instruction = desk.snapshot().guidance.map(|advice| advice.text(Language::English)).unwrap_or_default();

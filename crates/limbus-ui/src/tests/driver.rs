@@ -186,7 +186,9 @@ impl Driver {
 
     /// Starts at the desk, with a reference, so that it asks nothing.
     pub(super) fn start(&mut self) {
-        self.fill("Application reference", &format!("T-{}", self.snapshot().enrollment));
+        if self.find("Application reference").value().is_none_or(|typed| typed.is_empty()) {
+            self.fill("Application reference", &format!("T-{}", self.snapshot().enrollment));
+        }
         self.press("Start");
         self.until("the start", |desk| desk.snapshot().phase != Phase::Idle);
     }
