@@ -9,6 +9,7 @@ mod enroll;
 mod eyes;
 mod live;
 mod mosip;
+mod operators;
 mod pack;
 mod people;
 mod photo;

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::allowance::Allowance;
 use crate::head::Marks;
 
 /// What the clerk knows and the picture cannot tell.
@@ -16,6 +17,7 @@ pub struct JudgeOptions {
     pub as_is: bool,
     /// Dark glasses, a patch or a closed eye have a medical cause (7.2.9, 7.2.11, 7.2.13): the eye checks only warn.
     pub medical_eyes: bool,
+    pub allowance: Option<Allowance>,
     pub marks: Marks,
 }
 

@@ -70,6 +70,9 @@ pub struct Marks {
     pub chin: Option<Point>,
     pub right_eye: Option<Point>,
     pub left_eye: Option<Point>,
+    /// How far the crop is dragged from where the marks put it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crop_shift: Option<Point>,
 }
 
 impl Marks {

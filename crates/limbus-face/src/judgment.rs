@@ -15,6 +15,7 @@ use crate::findings::{Hints, JudgeOptions, Observed, PictureType};
 use crate::head::Geometry;
 use crate::measure::Background;
 use crate::rules::FaceRules;
+use crate::{allowance, by_hand};
 
 /// Serializes as the face's part of `check --json`: everything but `file`, `modality` and `analysis_ms`.
 #[derive(Clone)]
@@ -79,7 +80,11 @@ pub fn judge(frame: &Frame, analysis: &FaceAnalysis, rules: &FaceRules, options:
             shape: &rules.crop,
             limits: &limits,
         };
-        let crop = if options.as_is { Crop::whole(frame_size) } else { solver.solve() };
+        let crop = if options.as_is {
+            Crop::whole(frame_size)
+        } else {
+            by_hand::dragged(solver.solve(), &options.marks, frame_size, &rules.crop)
+        };
         let background = Background::measure(&subject.scene, &head, |point| crop.contains(point));
         Framed { subject, head, crop, layout: Layout::of(&head, &crop), silhouette, background }
     });
@@ -92,11 +97,15 @@ pub fn judge(frame: &Frame, analysis: &FaceAnalysis, rules: &FaceRules, options:
     Judgment {
         faces: analysis.faces(),
         geometry: case.face.as_ref().map(|face| face.head),
-        crop: case.face.as_ref().map(|face| face.crop),
+        crop: case
+            .face
+            .as_ref()
+            .map(|face| face.crop)
+            .or_else(|| by_hand::around(&options.marks, frame_size, &rules.crop, &limits)),
         hints,
         observed: checks::observed(&case, &assessment),
         picture_type: checks::picture_type(&case, &assessment),
-        assessment: checks::completed(&case, assessment, hints),
+        assessment: allowance::granted(options.allowance, rules, checks::completed(&case, assessment, hints)),
         analysis: analysis.clone(),
         rules: Arc::new(rules.clone()),
     }

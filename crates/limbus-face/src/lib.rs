@@ -15,8 +15,10 @@
 //! | What the limits say | `issued`, `crop`, then `positioning`, `checks`, then `judgment` |
 //! | Pictures | `portrait`, `overlay`, then `page` |
 
+mod allowance;
 mod analysis;
 mod analyzer;
+mod by_hand;
 mod checks;
 mod color;
 mod crop;
@@ -41,8 +43,10 @@ mod stats;
 mod table;
 mod warp;
 
+pub use allowance::Allowance;
 pub use analysis::FaceAnalysis;
 pub use analyzer::{FaceAnalyzer, FaceError};
+pub use by_hand::cropped;
 pub use crop::Crop;
 pub use document::{Document, FileRules, Form, PrintRules};
 pub use findings::{Hints, JudgeOptions, Observed, PictureType};

@@ -34,8 +34,9 @@ impl CodedFace {
             let cause = "PNG may not hold a picture that was ever JPEG (19794-5 6.2); use the codec jp2-lossless";
             return Err(Error::Pack(cause.into()));
         }
-        let pixels = match &portrait {
-            Some(portrait) => portrait.image.clone(),
+        let cut = portrait.as_ref().map(|portrait| portrait.image.clone());
+        let pixels = match cut.or_else(|| limbus_face::cropped(frame, judgment)) {
+            Some(cut) => cut,
             None if frame.is_color() => frame.rgb().into_owned().into(),
             None => frame.gray().into_owned().into(),
         };
@@ -147,7 +148,10 @@ fn representation(
     subject: &Subject,
     records: &Records,
 ) -> Result<Representation, Error> {
-    let kind = match portrait.filter(|_| capture.assessment.accepted()).map(|portrait| portrait.picture_type) {
+    let kind = match portrait
+        .filter(|_| capture.assessment.accepted() && !has_sloping_shoulders(capture))
+        .map(|portrait| portrait.picture_type)
+    {
         Some(PictureType::FullFrontal) => ImageType::FULL_FRONTAL,
         Some(PictureType::Token) => ImageType::TOKEN_FRONTAL,
         _ => ImageType::BASIC,
@@ -171,8 +175,19 @@ fn representation(
         face.post_processing.set(PostProcessing::ROTATED, processing.rotated);
         face.post_processing.set(PostProcessing::CROPPED, processing.cropped);
         face.post_processing.set(PostProcessing::DOWNSAMPLED, processing.downsampled);
+    } else if let Some(crop) = capture.judged.face_judgment().and_then(|judgment| judgment.crop) {
+        face.post_processing.set(PostProcessing::ROTATED, crop.turn() != 0.0);
+        face.post_processing.set(PostProcessing::CROPPED, true);
+        face.post_processing.set(PostProcessing::DOWNSAMPLED, crop.scale() > 1.0);
     }
     Ok(face)
+}
+
+/// An issuer may waive them for a child, but the frontal types do not (7.2.5).
+fn has_sloping_shoulders(capture: &Capture) -> bool {
+    capture.assessment.check("shoulders").is_some_and(|check| {
+        check.value.is_some_and(|value| check.limit.with_advisory(false).status(value) == limbus_quality::Status::Fail)
+    })
 }
 
 fn describe_person(face: &mut Representation, subject: &Subject, observed: Option<Observed>) {

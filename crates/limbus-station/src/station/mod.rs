@@ -3,6 +3,7 @@
 mod eyes;
 mod feeder;
 mod head_turn;
+mod office;
 mod presence;
 mod snapshot;
 mod state;
@@ -141,6 +142,8 @@ impl Station {
                 attended: state.attended,
                 presence: Presence::default(),
                 head_turn: TurnTerms::new(state.head_turn),
+                attribution: Default::default(),
+                held: false,
                 feed: Feed::default(),
                 imports: Vec::new(),
                 marks: Marks::default(),
@@ -214,9 +217,13 @@ impl Station {
             // A mark that is not a number would never equal itself, and the face would be judged without end.
             let finite = |mark: Option<Point>| mark.filter(|point| point.x.is_finite() && point.y.is_finite());
             visit.marks = marks;
-            for mark in
-                [&mut visit.marks.crown, &mut visit.marks.chin, &mut visit.marks.right_eye, &mut visit.marks.left_eye]
-            {
+            for mark in [
+                &mut visit.marks.crop_shift,
+                &mut visit.marks.crown,
+                &mut visit.marks.chin,
+                &mut visit.marks.right_eye,
+                &mut visit.marks.left_eye,
+            ] {
                 *mark = finite(*mark);
             }
             Ok(())

@@ -45,6 +45,9 @@ pub(super) struct Visit {
     pub(super) attended: bool,
     pub(super) presence: Presence,
     pub(super) head_turn: TurnTerms,
+    pub(super) attribution: crate::Attribution,
+    /// Frames are shown, and not judged.
+    pub(super) held: bool,
     pub(super) feed: Feed,
     pub(super) imports: Vec<(Step, Arc<Frame>)>,
     /// Moved by the clerk on the captured face.

@@ -71,6 +71,7 @@ fn find_job(state: &mut State) -> Option<Job> {
             let (frames, dropped) = (attempt.frames(), visit.feed.dropped);
             Some(Job::Develop { turn, shot: Arc::clone(shot), by_hand: *by_hand, frames, dropped })
         }
+        Stage::Watching if visit.held => None,
         Stage::Watching => match visit.feed.unjudged.take() {
             Some(arrival) => Some(Job::Judge(turn, arrival, attempt.closest().cloned())),
             None => visit.feed.ended.then_some(Job::Exhaust(turn)),
@@ -246,14 +247,21 @@ impl Worker<'_> {
         let state = self.shared.lock();
         let obstacle = state.visit.as_ref().and_then(|visit| visit.enrollment.obstacle());
         let absence = state.visit.as_ref().and_then(|visit| visit.presence.absence);
+        let attribution = state.visit.as_ref().map(|visit| visit.attribution.clone()).unwrap_or_default();
         let hide_reference = state.hide_references;
         drop(state);
         let finished = guarded(|| {
             if let Some(obstacle) = obstacle {
                 return Err(Error::Pack(obstacle.to_string()));
             }
-            let mut finished =
-                Finished::assemble(reference, &context.subject, &context.steps, absence, &context.profile)?;
+            let mut finished = Finished::assemble(
+                reference,
+                &attribution,
+                &context.subject,
+                &context.steps,
+                absence,
+                &context.profile,
+            )?;
             if let Some(store) = &self.store {
                 finished.seal_into(store, hide_reference)?;
             }

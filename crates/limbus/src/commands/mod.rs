@@ -9,6 +9,7 @@ mod enroll;
 mod extract;
 mod inspect;
 mod manual;
+mod operators;
 mod pack;
 mod photo;
 mod print;
@@ -67,6 +68,8 @@ enum Command {
     Profiles(profiles::Args),
     /// List, verify, export and purge stored enrollments
     Store(store::Args),
+    /// List, add and remove the staff who sign in with a PIN
+    Operators(operators::Args),
     /// Serve the local API
     Serve(serve::Args),
     /// Run many practice enrollments with camera faults, and watch for leaks
@@ -94,6 +97,7 @@ impl Cli {
             Some(Command::Calibrate(args)) => calibrate::run(args),
             Some(Command::Profiles(args)) => profiles::run(args),
             Some(Command::Store(args)) => store::run(args),
+            Some(Command::Operators(args)) => operators::run(args),
             Some(Command::Serve(args)) => serve::run(args),
             Some(Command::Soak(args)) => soak::run(args),
             Some(Command::Manual(args)) => manual::run(args),

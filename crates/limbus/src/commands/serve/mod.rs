@@ -12,7 +12,7 @@ use anyhow::Context;
 use limbus_api::{Config, Server, Token, WebOrigin};
 use limbus_delivery::{Access, Bucket, Courier};
 use limbus_files::Existing;
-use limbus_station::{Practice, Settings, SourceNames, Sources, Station};
+use limbus_station::{Operators, Practice, Profile, Settings, SourceNames, Sources, Station};
 
 use crate::options::{ProfileOption, SourceOptions};
 use crate::outcome::Outcome;
@@ -39,6 +39,9 @@ pub(crate) struct Args {
     /// Serve the example kiosk page at /kiosk/
     #[arg(long)]
     kiosk: bool,
+    /// The CUPS printer that clients may print sheets on
+    #[arg(long, value_name = "NAME")]
+    printer: Option<String>,
     /// Seal enrollments into this store [default: the station's store]
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
@@ -69,6 +72,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     (config.allowed_origins, config.kiosk) = (args.allow_origin, args.kiosk);
     config.live_head = settings.live_head;
     config.client_timeout = Duration::from_secs(args.client_timeout);
+    config.documents = settings.documents.iter().map(|name| Profile::load(name)).collect::<Result<_, _>>()?;
+    (config.store, config.operators) = (Some(store.dir().to_owned()), Some(Operators::beside(&Settings::path())));
+    (config.require_supervisor, config.printer) = (settings.require_supervisor, args.printer);
+    config.reference_pattern.clone_from(&settings.reference_pattern);
     config.courier = settings.send_to.as_ref().map(|destination| {
         Courier::start(store.dir(), Access::from_env().and_then(|access| Bucket::new(destination, &access)), || {})
     });
