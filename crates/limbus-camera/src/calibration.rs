@@ -7,7 +7,7 @@ use limbus_files::{Existing, FileError, TomlFile, write_atomic};
 use limbus_imaging::Optics;
 use serde::{Deserialize, Serialize};
 
-use crate::Mode;
+use crate::mode::Mode;
 
 const VERSION: u32 = 1;
 

@@ -30,6 +30,16 @@ pub(crate) enum Control {
 pub(crate) const MANUAL_EXPOSURE: i32 = 1;
 
 impl Control {
+    /// The automatic that locks this control while it is on, and the value that switches it off.
+    pub(crate) const fn automatic(self) -> Option<(Self, i32)> {
+        match self {
+            Self::ExposureTimeAbsolute => Some((Self::AutoExposure, MANUAL_EXPOSURE)),
+            Self::FocusAbsolute => Some((Self::FocusAutomaticContinuous, 0)),
+            Self::WhiteBalanceTemperature => Some((Self::WhiteBalanceAutomatic, 0)),
+            _ => None,
+        }
+    }
+
     #[cfg(target_os = "linux")]
     pub(crate) const fn v4l2_id(self) -> u32 {
         const USER: u32 = 0x0098_0900;
@@ -73,6 +83,7 @@ pub(crate) struct Setting {
     pub(crate) min: i32,
     pub(crate) max: i32,
     pub(crate) step: i32,
+    pub(crate) default: i32,
 }
 
 /// Bytes for one control of a vendor's extension unit.

@@ -29,6 +29,10 @@ pub(crate) enum Fault {
     NoPermission,
     Unlit,
     Corrupt,
+    /// A pipe was closed by its writer.
+    Ended,
+    /// In the words of a camera's program.
+    Program(TroubleKind, String),
     Other(String),
 }
 
@@ -56,9 +60,24 @@ impl Fault {
             Self::Corrupt => {
                 (TroubleKind::Unreadable, "sends only broken frames; try another cable, or a port without a hub")
             }
+            Self::Ended => (TroubleKind::Unreadable, "ended before it had sent a whole MJPEG or PNM frame"),
+            Self::Program(kind, words) => (*kind, words.as_str()),
             Self::Other(cause) => (TroubleKind::Unreadable, cause.as_str()),
         };
         Trouble::new(kind, format!("{camera} {words}"))
+    }
+
+    /// Cables and plugs are no remedy where frames come from another program.
+    pub(crate) fn of_program(self) -> Self {
+        match self {
+            Self::Stalled => {
+                Self::Program(TroubleKind::Stalled, "sends no frames; check the program that feeds it".into())
+            }
+            Self::Corrupt => {
+                Self::Other("sends no whole MJPEG or PNM frames; check its program's output format".into())
+            }
+            other => other,
+        }
     }
 
     /// Says what was being done, unless the fault speaks for itself.

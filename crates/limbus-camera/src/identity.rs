@@ -2,6 +2,9 @@
 
 use serde::Serialize;
 
+use crate::kinds::Connection;
+
+/// Vendor and product are 0 for a camera that is not on USB.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[non_exhaustive]
 pub struct Identity {
@@ -10,8 +13,12 @@ pub struct Identity {
     pub serial: Option<String>,
     /// Tells apart the cameras within one device, such as a color and an infrared one.
     pub interface: u8,
-    /// The bus and the chain of hub ports, such as `1-2.4`.
+    /// The bus and the chain of hub ports, such as `1-2.4`. Off USB, the node's parent device.
     pub port: String,
+    pub connection: Connection,
+    /// Stands in for vendor and product off USB: the node's name, or the profile's.
+    #[serde(skip)]
+    pub(crate) label: String,
 }
 
 /// Whether a source as typed means a camera, rather than a file or folder. A folder named `camera` is `./camera`.
@@ -20,6 +27,15 @@ pub fn names_camera(text: &str) -> bool {
 }
 
 impl Identity {
+    pub(crate) fn off_usb(connection: Connection, label: &str) -> Self {
+        Self { connection, vendor: 0, product: 0, serial: None, interface: 0, port: String::new(), label: label.into() }
+    }
+
+    /// Whether both are cameras of one USB device.
+    pub(crate) fn shares_device(&self, other: &Self) -> bool {
+        self.connection == Connection::Usb && other.connection == Connection::Usb && self.port == other.port
+    }
+
     /// As `lsusb` prints it.
     pub(crate) fn model(&self) -> String {
         format!("{:04x}:{:04x}", self.vendor, self.product)
@@ -28,7 +44,11 @@ impl Identity {
     /// The identity without the port, fit for a file name and a command line.
     pub(crate) fn stem(&self) -> String {
         let serial = self.serial.as_deref().map(|serial| format!("-{}", plain(serial))).unwrap_or_default();
-        format!("{:04x}-{:04x}{serial}-if{}", self.vendor, self.product, self.interface)
+        match self.connection {
+            Connection::Usb => format!("{:04x}-{:04x}{serial}-if{}", self.vendor, self.product, self.interface),
+            Connection::Node => format!("{}-if{}", plain(&self.label), self.interface),
+            Connection::Program => self.label.clone(),
+        }
     }
 
     pub(crate) fn stem_at_port(&self) -> String {
@@ -37,15 +57,21 @@ impl Identity {
 
     /// Whether only the port tells this camera from others. Cheap models give all their units one serial.
     pub(crate) fn needs_port<'a>(&self, connected: impl IntoIterator<Item = &'a Self>) -> bool {
-        self.serial.is_none() || connected.into_iter().any(|other| other != self && other.stem() == self.stem())
+        let anonymous = self.connection == Connection::Usb && self.serial.is_none();
+        anonymous || connected.into_iter().any(|other| other != self && other.stem() == self.stem())
     }
 
     /// Whether the text after `camera:` fits: the id, the serial or `vendor:product`, each with or without `@port`.
     pub(crate) fn answers_to(&self, text: &str) -> bool {
         let is_named = |name: &str| {
-            name.eq_ignore_ascii_case(&self.model()) || name == self.stem() || self.serial.as_deref() == Some(name)
+            let is_model = match self.connection {
+                Connection::Usb => name.eq_ignore_ascii_case(&self.model()),
+                _ => name == self.label,
+            };
+            is_model || name == self.stem() || self.serial.as_deref() == Some(name)
         };
-        let at_port = |(name, port): (&str, &str)| port == self.port && (name.is_empty() || is_named(name));
+        let at_port =
+            |(name, port): (&str, &str)| !port.is_empty() && port == self.port && (name.is_empty() || is_named(name));
         is_named(text) || text.rsplit_once('@').is_some_and(at_port)
     }
 
@@ -71,7 +97,13 @@ pub(crate) mod tests {
     use super::*;
 
     pub(crate) fn identity(serial: Option<&str>, port: &str) -> Identity {
-        Identity { vendor: 0x1209, product: 0xA, serial: serial.map(Into::into), interface: 0, port: port.into() }
+        Identity {
+            vendor: 0x1209,
+            product: 0xA,
+            serial: serial.map(Into::into),
+            port: port.into(),
+            ..Identity::off_usb(Connection::Usb, "")
+        }
     }
 
     #[test]

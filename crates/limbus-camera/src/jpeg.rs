@@ -1,30 +1,71 @@
 //! A quick look at an MJPEG frame's framing, without decoding it.
 
+use std::ops::Range;
+
+pub(crate) const START: [u8; 2] = [0xFF, 0xD8];
+const END: u8 = 0xD9;
+const START_OF_SCAN: u8 = 0xDA;
+const EXIF: u8 = 0xE1;
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole(usize),
+    Unfinished,
+    /// What lies here cannot belong to this picture, and may begin the next.
+    BrokenAt(usize),
+}
+
+/// Follows the segments of a JPEG whose bytes may come piece by piece.
+#[derive(Default)]
+pub(crate) struct Walk {
+    at: usize,
+    in_scan: bool,
+    exif: Option<Range<usize>>,
+}
+
+impl Walk {
+    /// Goes on where it left off. `bytes` begins with [`START`], and only grows between calls.
+    pub(crate) fn advance(&mut self, bytes: &[u8]) -> Extent {
+        self.at = self.at.max(START.len());
+        loop {
+            // This passes over coded data, and over the stray bytes that some cameras put between segments.
+            let rest = bytes.get(self.at..).unwrap_or_default();
+            self.at += rest.iter().position(|&byte| byte == 0xFF).unwrap_or(rest.len());
+            match *bytes.get(self.at..).unwrap_or_default() {
+                [_, 0xFF, ..] => self.at += 1,
+                [_, END, ..] if self.in_scan => return Extent::Whole(self.at + 2),
+                // A stuffed byte, or a restart marker.
+                [_, 0x00 | 0xD0..=0xD7, ..] => self.at += 2,
+                [_, 0xC0..=0xCF | START_OF_SCAN..=0xFE, ref length @ ..] => {
+                    let Some(&length) = length.first_chunk() else { return Extent::Unfinished };
+                    let (marker, end) = (bytes[self.at + 1], self.at + 2 + usize::from(u16::from_be_bytes(length)));
+                    if marker == EXIF {
+                        self.exif.get_or_insert(self.at..end);
+                    }
+                    (self.at, self.in_scan) = (end, marker == START_OF_SCAN);
+                }
+                [_, _, ..] => return Extent::BrokenAt(self.at),
+                _ => return Extent::Unfinished,
+            }
+        }
+    }
+}
+
 /// The length of the whole JPEG at the start of a buffer, or `None` if it is cut short or malformed.
 pub(crate) fn complete_length(bytes: &[u8]) -> Option<usize> {
-    const END: u8 = 0xD9;
-    const START_OF_SCAN: u8 = 0xDA;
-    if !bytes.starts_with(&[0xFF, 0xD8]) {
-        return None;
+    match bytes.starts_with(&START).then(|| Walk::default().advance(bytes))? {
+        Extent::Whole(length) => Some(length),
+        _ => None,
     }
-    let (mut at, mut in_scan) = (2, false);
-    loop {
-        if in_scan {
-            at += bytes.get(at..)?.iter().position(|&byte| byte == 0xFF)?;
-        }
-        let &[0xFF, marker] = bytes.get(at..at + 2)? else { return None };
-        match marker {
-            0xFF => at += 1,
-            // A stuffed byte, or a restart marker.
-            0x00 | 0xD0..=0xD7 if in_scan => at += 2,
-            END if in_scan => return Some(at + 2),
-            0xC0..=0xCF | START_OF_SCAN..=0xFE => {
-                in_scan = marker == START_OF_SCAN;
-                at += 2 + usize::from(u16::from_be_bytes([*bytes.get(at + 2)?, *bytes.get(at + 3)?]));
-            }
-            _ => return None,
-        }
+}
+
+/// A camera on its side notes that in a still, but not in its live view. Without the note, one mounting fits both.
+pub(crate) fn without_exif(mut bytes: Vec<u8>) -> Vec<u8> {
+    let mut walk = Walk::default();
+    if bytes.starts_with(&START) && matches!(walk.advance(&bytes), Extent::Whole(_)) {
+        bytes.drain(walk.exif.unwrap_or_default());
     }
+    bytes
 }
 
 #[cfg(test)]
@@ -47,6 +88,15 @@ pub(crate) mod tests {
         assert_eq!(complete_length(&[&jpeg[..], &[0; 99]].concat()), Some(jpeg.len()));
         assert!((0..jpeg.len()).all(|length| complete_length(&jpeg[..length]).is_none()));
         assert_eq!(complete_length(&[&jpeg[..jpeg.len() / 2], &jpeg].concat()), None);
+    }
+
+    #[test]
+    fn a_stray_byte_between_segments_costs_no_frame() {
+        let mut jpeg = sample(1);
+        let second_segment = 4 + usize::from(u16::from_be_bytes([jpeg[4], jpeg[5]]));
+        jpeg.insert(second_segment, 0x5A);
+        assert_eq!(complete_length(&jpeg), Some(jpeg.len()));
+        assert!(limbus_imaging::codec::decode(&jpeg).is_ok());
     }
 
     proptest! {

@@ -1,4 +1,4 @@
-//! USB cameras: discovery, streaming and controls.
+//! Cameras on USB, on other V4L2 nodes and behind other programs: discovery, streaming and controls.
 //!
 //! ```no_run
 //! use limbus_camera::Purpose;
@@ -17,22 +17,33 @@ mod calibration;
 mod camera;
 mod capture;
 mod control;
+mod discovery;
 mod error;
+mod fitness;
 mod identity;
 mod jpeg;
+mod kinds;
+mod link;
 mod mode;
+mod offers;
 mod pixels;
 mod profile;
+mod program;
+mod stream;
 mod system;
 mod usb;
 
-pub use backend::Backend;
 pub use calibration::Calibration;
-pub use camera::{Camera, Purpose, Role, discover, find, open};
-pub use capture::{CameraSource, Statistics};
+pub use camera::Camera;
+pub use capture::{CameraSource, Statistics, release_all};
+pub use discovery::{discover, find, open};
 pub use error::CameraError;
+pub use fitness::PassedOver;
 pub use identity::{Identity, names_camera};
+pub use kinds::{Backend, Connection, Purpose, Role};
 pub use mode::{Mode, PixelFormat};
+pub use offers::UnusableMode;
+pub use program::names_pipe;
 pub use usb::{Hotplug, has_usb};
 
 #[cfg(test)]

@@ -5,13 +5,16 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Role;
-use crate::profile::ModeWish;
+use crate::kinds::Role;
 
 /// Larger modes are not offered, so that a device cannot make us allocate without bound.
 pub(crate) const MAX_PIXELS: u64 = 50_000_000;
-/// Slower modes are not offered: the time between their frames could not be told from a stall.
+/// Slower modes give no live view: the time between their frames could not be told from a stall.
 const SLOWEST_FPS: f64 = 2.0;
+/// Below this rate, a live view is hard to follow.
+const FLUENT_FPS: f64 = 5.0;
+/// A still is worth the wait only if it has this many times the pixels of the live view.
+const STILL_GAIN: f64 = 1.5;
 
 /// In the order of preference among modes that are otherwise alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -30,11 +33,25 @@ pub enum PixelFormat {
     Nv12,
     #[serde(alias = "MJPEG", alias = "MJPG")]
     Mjpeg,
+    #[serde(alias = "Y12")]
+    Y12,
+    #[serde(alias = "UYVY")]
+    Uyvy,
+    /// Planar 4:2:0, which programs usually feed to v4l2loopback.
+    #[serde(alias = "YU12")]
+    Yu12,
+    /// Binary PGM or PPM, from another program.
+    Pnm,
 }
 
 impl PixelFormat {
     pub const fn is_gray(self) -> bool {
-        matches!(self, Self::Grey | Self::Y10 | Self::Y16)
+        matches!(self, Self::Grey | Self::Y10 | Self::Y12 | Self::Y16)
+    }
+
+    /// Whether each frame is a picture file, which tells its own size.
+    pub(crate) const fn is_file(self) -> bool {
+        matches!(self, Self::Mjpeg | Self::Pnm)
     }
 
     pub const fn is_compressed(self) -> bool {
@@ -55,28 +72,75 @@ pub struct Mode {
     pub format: PixelFormat,
     pub width: u32,
     pub height: u32,
+    /// 0 for the frames of another program, which announces no rate.
     pub fps: f64,
 }
 
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}x{} at {} fps", self.format, self.width, self.height, (self.fps * 100.0).round() / 100.0)
+        write!(f, "{} {}x{}", self.format, self.width, self.height)?;
+        if self.fps > 0.0 { write!(f, " at {} fps", (self.fps * 100.0).round() / 100.0) } else { Ok(()) }
     }
 }
 
 impl Mode {
-    fn pixels(self) -> u64 {
+    pub(crate) fn pixels(self) -> u64 {
         u64::from(self.width) * u64::from(self.height)
     }
 
-    pub(crate) fn is_usable(self) -> bool {
-        (1..=MAX_PIXELS).contains(&self.pixels()) && self.fps >= SLOWEST_FPS && self.fps.is_finite()
+    pub(crate) fn is_live(self) -> bool {
+        self.fps >= SLOWEST_FPS
     }
 
     /// Whether both give the same pixels, at whatever rate.
     pub(crate) fn pictures_like(self, other: Self) -> bool {
         (self.format, self.width, self.height) == (other.format, other.width, other.height)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Range {
+    Full,
+    /// Black is 16 and white is 235.
+    Limited,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ModeWish {
+    pub(crate) format: Option<PixelFormat>,
+    pub(crate) width: Option<u32>,
+    pub(crate) height: Option<u32>,
+    pub(crate) fps: Option<f64>,
+    /// What counts as fast enough.
+    pub(crate) min_fps: f64,
+    pub(crate) range: Option<Range>,
+    /// How many of the low bits of Y10, Y12 or Y16 hold the sample.
+    pub(crate) bits: Option<u32>,
+}
+
+impl Default for ModeWish {
+    fn default() -> Self {
+        Self { format: None, width: None, height: None, fps: None, min_fps: 15.0, range: None, bits: None }
+    }
+}
+
+/// The modes in which a portrait would be better than in the live one, the best first. A size in the profile holds for
+/// the portrait too.
+pub(crate) fn for_stills(modes: impl IntoIterator<Item = Mode>, live: Mode, wish: &ModeWish) -> Vec<Mode> {
+    let allowed = |mode: &Mode| {
+        wish.width.or(wish.height).is_none()
+            && wish.format.is_none_or(|format| format == mode.format)
+            && mode.pixels() as f64 >= STILL_GAIN * live.pixels() as f64
+    };
+    let mut larger: Vec<Mode> = modes.into_iter().filter(allowed).collect();
+    // The person waits for several frames, so a mode that crawls loses to a compressed one.
+    let merit =
+        |mode: &Mode| (mode.pixels(), mode.fps.min(FLUENT_FPS) as u32, !mode.format.is_compressed(), mode.fps as u32);
+    larger.sort_by_key(|mode| Reverse(merit(mode)));
+    larger.dedup_by(|a, b| a.pictures_like(*b));
+    larger
 }
 
 /// The best of the modes that the profile allows.
@@ -96,12 +160,13 @@ pub(crate) fn choose(modes: impl IntoIterator<Item = Mode>, role: Role, wish: &M
     modes.into_iter().filter(allowed).max_by_key(|mode| {
         let rate_up_to = |enough: f64| (mode.fps.min(enough) * 10.0).round() as u32;
         (
-            rate_up_to(wish.min_fps.min(5.0)),
+            rate_up_to(wish.min_fps.min(FLUENT_FPS)),
             mode.width.min(mode.height).min(needed_side),
             rate_up_to(wish.min_fps),
             !mode.format.is_compressed(),
             Reverse(mode.pixels().saturating_sub(ample_pixels)),
             mode.pixels(),
+            mode.format.is_gray(),
             Reverse(mode.format),
             rate_up_to(30.0),
             Reverse(rate_up_to(f64::MAX)),

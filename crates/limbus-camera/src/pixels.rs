@@ -4,15 +4,15 @@ use image::{DynamicImage, GrayImage, ImageBuffer, RgbImage};
 use limbus_imaging::codec;
 use serde::Deserialize;
 
-use crate::PixelFormat;
-use crate::profile::Mounting;
+use crate::mode::{PixelFormat, Range};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Range {
-    Full,
-    /// Black is 16 and white is 235.
-    Limited,
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Mounting {
+    /// Degrees clockwise that make the picture upright.
+    pub(crate) rotation: u16,
+    /// Whether the upright picture is a mirror image.
+    pub(crate) mirrored: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,15 +31,19 @@ pub(crate) struct Layout {
     pub(crate) stride: usize,
     pub(crate) range: Range,
     pub(crate) matrix: Matrix,
-    /// The depth of Y10 and Y16 samples.
+    /// The depth of Y10, Y12 and Y16 samples.
     pub(crate) bits: u32,
 }
 
 impl Layout {
     /// The layout that holds where a driver says nothing else.
     pub(crate) fn packed(format: PixelFormat, width: u32, height: u32) -> Self {
-        let range = if matches!(format, PixelFormat::Yuyv | PixelFormat::Nv12) { Range::Limited } else { Range::Full };
-        let bits = if format == PixelFormat::Y10 { 10 } else { 16 };
+        let range = if format.is_gray() || format.is_file() { Range::Full } else { Range::Limited };
+        let bits = match format {
+            PixelFormat::Y10 => 10,
+            PixelFormat::Y12 => 12,
+            _ => 16,
+        };
         let (width, height) = (width as usize, height as usize);
         let layout = Self { format, width, height, stride: 0, range, matrix: Matrix::Bt601, bits };
         Self { stride: layout.row_bytes(), ..layout }
@@ -47,29 +51,48 @@ impl Layout {
 
     pub(crate) fn row_bytes(&self) -> usize {
         match self.format {
-            PixelFormat::Grey | PixelFormat::Mjpeg => self.width,
-            PixelFormat::Nv12 => self.width.next_multiple_of(2),
-            PixelFormat::Y10 | PixelFormat::Y16 => 2 * self.width,
-            PixelFormat::Yuyv => 2 * self.width.next_multiple_of(2),
+            PixelFormat::Grey | PixelFormat::Mjpeg | PixelFormat::Pnm => self.width,
+            PixelFormat::Nv12 | PixelFormat::Yu12 => self.width.next_multiple_of(2),
+            PixelFormat::Y10 | PixelFormat::Y12 | PixelFormat::Y16 => 2 * self.width,
+            PixelFormat::Yuyv | PixelFormat::Uyvy => 2 * self.width.next_multiple_of(2),
         }
     }
 
     /// The length of a whole uncompressed frame. The last row may come without its padding.
     pub(crate) fn frame_bytes(&self) -> usize {
+        if self.format == PixelFormat::Yu12 {
+            return self.plane_row(1, self.height - 1) + self.width.div_ceil(2);
+        }
         let chroma_rows = if self.format == PixelFormat::Nv12 { self.height.div_ceil(2) } else { 0 };
         (self.height + chroma_rows - 1) * self.stride + self.row_bytes()
+    }
+
+    /// Where the chroma of row `y` begins in the first or second chroma plane of YU12.
+    fn plane_row(&self, plane: usize, y: usize) -> usize {
+        self.height * self.stride + (plane * self.height.div_ceil(2) + y / 2) * (self.stride / 2)
     }
 
     fn row<'a>(&self, bytes: &'a [u8], y: usize) -> &'a [u8] {
         &bytes[y * self.stride..][..self.row_bytes()]
     }
 
+    /// The least usual depth that holds every sample of a whole Y16 frame. Sensors put theirs in the low bits.
+    pub(crate) fn depth_of(&self, bytes: &[u8]) -> u32 {
+        const SHALLOWEST: u32 = 10;
+        let samples = (0..self.height).flat_map(|y| self.row(bytes, y).as_chunks::<2>().0);
+        let used = samples.fold(0, |used, &sample| used | u16::from_le_bytes(sample));
+        (u16::BITS - used.leading_zeros()).next_multiple_of(2).max(SHALLOWEST)
+    }
+
     /// One pixel's brightness in a whole uncompressed frame.
     pub(crate) fn luma(&self, bytes: &[u8], x: usize, y: usize) -> u8 {
         let row = self.row(bytes, y);
         match self.format {
-            PixelFormat::Y10 | PixelFormat::Y16 => (self.deep([row[2 * x], row[2 * x + 1]]) >> 8) as u8,
+            PixelFormat::Y10 | PixelFormat::Y12 | PixelFormat::Y16 => {
+                (self.deep([row[2 * x], row[2 * x + 1]]) >> 8) as u8
+            }
             PixelFormat::Yuyv => self.level(row[2 * x]),
+            PixelFormat::Uyvy => self.level(row[2 * x + 1]),
             _ => self.level(row[x]),
         }
     }
@@ -87,7 +110,7 @@ impl Layout {
         (sample | sample >> self.bits) as u16
     }
 
-    /// The picture, or `None` if the frame is short or corrupt. `gray` drops the color of YUYV, NV12 and MJPEG.
+    /// The picture, or `None` if the frame is short or corrupt. `gray` drops its color.
     pub(crate) fn decode(&self, bytes: &[u8], gray: bool) -> Option<DynamicImage> {
         let (width, height) = (self.width as u32, self.height as u32);
         if self.format == PixelFormat::Mjpeg {
@@ -95,27 +118,30 @@ impl Layout {
             let image = codec::decode(bytes).ok()?;
             return Some(if gray { image.into_luma8().into() } else { image });
         }
+        if self.format == PixelFormat::Pnm {
+            let image = limbus_imaging::decode_picture(bytes).ok()?.image;
+            return Some(if gray { image.grayscale() } else { image });
+        }
         if bytes.len() < self.frame_bytes() {
             return None;
         }
         let rows = (0..self.height).map(|y| self.row(bytes, y));
         Some(match self.format {
-            PixelFormat::Y10 | PixelFormat::Y16 => {
+            PixelFormat::Y10 | PixelFormat::Y12 | PixelFormat::Y16 => {
                 let mut samples = Vec::with_capacity(self.width * self.height);
                 rows.for_each(|row| samples.extend(row.as_chunks().0.iter().map(|&sample| self.deep(sample))));
                 DynamicImage::ImageLuma16(ImageBuffer::from_raw(width, height, samples)?)
             }
-            PixelFormat::Yuyv | PixelFormat::Nv12 if !gray => {
-                RgbImage::from_raw(width, height, self.rgb(bytes))?.into()
-            }
+            format if !format.is_gray() && !gray => RgbImage::from_raw(width, height, self.rgb(bytes))?.into(),
             _ => {
                 let levels: [u8; 256] = std::array::from_fn(|luma| self.level(luma as u8));
                 let mut samples = Vec::with_capacity(self.width * self.height);
                 for row in rows {
                     match (self.format, self.range) {
-                        (PixelFormat::Yuyv, _) => {
+                        (PixelFormat::Yuyv | PixelFormat::Uyvy, _) => {
+                            let luma = usize::from(self.format == PixelFormat::Uyvy);
                             samples.extend(
-                                row.as_chunks::<2>().0[..self.width].iter().map(|pair| levels[usize::from(pair[0])]),
+                                row.as_chunks::<2>().0[..self.width].iter().map(|pair| levels[usize::from(pair[luma])]),
                             );
                         }
                         (_, Range::Full) => samples.extend_from_slice(&row[..self.width]),
@@ -135,6 +161,15 @@ impl Layout {
             let row = self.row(bytes, y);
             if self.format == PixelFormat::Yuyv {
                 for (pair, &[first, u, second, v]) in line.iter_mut().zip(row.as_chunks().0) {
+                    *pair = weights.pair(first, second, u, v);
+                }
+            } else if self.format == PixelFormat::Uyvy {
+                for (pair, &[u, first, v, second]) in line.iter_mut().zip(row.as_chunks().0) {
+                    *pair = weights.pair(first, second, u, v);
+                }
+            } else if self.format == PixelFormat::Yu12 {
+                let chroma = bytes[self.plane_row(0, y)..].iter().zip(&bytes[self.plane_row(1, y)..]);
+                for (pair, (&[first, second], (&u, &v))) in line.iter_mut().zip(row.as_chunks().0.iter().zip(chroma)) {
                     *pair = weights.pair(first, second, u, v);
                 }
             } else {
@@ -205,70 +240,4 @@ pub(crate) fn upright(image: DynamicImage, mounting: Mounting) -> DynamicImage {
 }
 
 #[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::PixelFormat::*;
-
-    #[test]
-    fn color_bars_come_out_in_each_range_and_matrix() {
-        // Pure red, by the formulas of BT.601 and BT.709.
-        let reds = [
-            (Range::Limited, Matrix::Bt601, [81, 90, 240]),
-            (Range::Limited, Matrix::Bt709, [63, 102, 240]),
-            (Range::Full, Matrix::Bt601, [76, 85, 255]),
-        ];
-        for (range, matrix, [y, u, v]) in reds {
-            for (format, bytes) in [(Yuyv, [y, u, y, v].repeat(2)), (Nv12, vec![y, y, y, y, u, v])] {
-                let image = Layout { range, matrix, ..Layout::packed(format, 2, 2) }.decode(&bytes, false).unwrap();
-                let mut pixels = image.as_rgb8().unwrap().pixels();
-                assert!(pixels.all(|rgb| rgb[0] >= 254 && rgb[1] <= 1 && rgb[2] <= 1), "{format} {range:?} {matrix:?}");
-            }
-        }
-    }
-
-    #[test]
-    fn gray_keeps_every_bit_and_fills_its_range() {
-        let decode = |layout: Layout, bytes: &[u8]| layout.decode(bytes, true).unwrap();
-        assert_eq!(decode(Layout::packed(Grey, 2, 1), &[3, 250]).as_bytes(), [3, 250]);
-        assert_eq!(decode(Layout::packed(Yuyv, 2, 1), &[16, 9, 235, 9]).as_bytes(), [0, 255]);
-        let deep = |layout, bytes| decode(layout, bytes).into_luma16().into_raw();
-        assert_eq!(deep(Layout::packed(Y10, 2, 1), &[1, 0, 0xFF, 3]), [64, 65535]);
-        assert_eq!(deep(Layout::packed(Y16, 2, 1), &[1, 0, 0x34, 0x12]), [1, 0x1234]);
-        assert_eq!(deep(Layout { bits: 12, ..Layout::packed(Y16, 2, 1) }, &[0, 8, 0xFF, 0xFF]), [0x8008, 65535]);
-    }
-
-    #[test]
-    fn a_jpeg_of_another_size_is_corrupt() {
-        let jpeg = crate::jpeg::tests::sample(1);
-        assert!(Layout::packed(Mjpeg, 64, 48).decode(&jpeg, false).is_some());
-        assert!(Layout::packed(Mjpeg, 64, 64).decode(&jpeg, false).is_none());
-    }
-
-    #[test]
-    fn the_picture_is_turned_first_and_mirrored_after() {
-        let image = || GrayImage::from_raw(2, 2, vec![1, 2, 3, 4]).unwrap().into();
-        assert_eq!(upright(image(), Mounting { rotation: 90, mirrored: false }).as_bytes(), [3, 1, 4, 2]);
-        assert_eq!(upright(image(), Mounting { rotation: 90, mirrored: true }).as_bytes(), [1, 3, 2, 4]);
-    }
-
-    proptest! {
-        #![proptest_config(crate::seeded())]
-
-        #[test]
-        fn padding_never_shows_and_short_frames_are_refused(
-            format in prop::sample::select(&[Grey, Y10, Y16, Yuyv, Nv12][..]),
-            (width, height, padding) in (1..8u32, 1..8u32, 1..9usize),
-            noise in prop::collection::vec(any::<u8>(), 200),
-            gray: bool,
-        ) {
-            let packed = Layout::packed(format, width, height);
-            let bytes = &noise[..packed.frame_bytes()];
-            let padded = bytes.chunks(packed.stride).collect::<Vec<_>>().join(&vec![0xAA; padding][..]);
-            let wide = Layout { stride: packed.stride + padding, ..packed };
-            prop_assert_eq!(wide.decode(&padded, gray).unwrap(), packed.decode(bytes, gray).unwrap());
-            prop_assert!(wide.decode(&padded[1..], gray).is_none());
-        }
-    }
-}
+mod tests;

@@ -31,6 +31,15 @@ pub trait Source: Send {
     fn dropped(&self) -> u64 {
         0
     }
+
+    /// Whether it can take a better picture than its live frames, such as a larger one or one with a flash.
+    fn offers_still(&self) -> bool {
+        false
+    }
+
+    /// Interrupts the live frames to take that picture. [`next`](Self::next) delivers it as [`Delivery::Still`], and
+    /// the call after that brings the live frames back.
+    fn begin_still(&mut self) {}
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +63,8 @@ pub enum Delivery {
     Trouble(Trouble),
     /// No frame will ever follow.
     End,
+    /// The answer to [`Source::begin_still`].
+    Still(Result<Frame, Trouble>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, thiserror::Error)]

@@ -8,11 +8,14 @@ use nokhwa::utils::{
 use super::leftovers::Leftovers;
 #[cfg(target_os = "linux")]
 use super::v4l2::Node;
-use super::{Controls, LINUX, Read, Stream};
 use crate::control::{Command, Control, Setting};
 use crate::error::Fault;
+use crate::jpeg;
+use crate::mode::{Mode, PixelFormat};
 use crate::pixels::Layout;
-use crate::{Mode, PixelFormat, jpeg};
+use crate::stream::{Controls, Read, Stream};
+
+const LINUX: bool = cfg!(target_os = "linux");
 
 pub(crate) const FORMATS: [(PixelFormat, FrameFormat); 4] = [
     (PixelFormat::Yuyv, FrameFormat::YUYV),
@@ -28,7 +31,7 @@ pub(super) fn format_of(mode: Mode) -> Option<CameraFormat> {
     works.then(|| CameraFormat::new_from(mode.width, mode.height, format, mode.fps as u32))
 }
 
-pub(super) struct Portable {
+pub(crate) struct Portable {
     camera: nokhwa::Camera,
     layout: Layout,
     leftovers: Leftovers,
@@ -37,7 +40,7 @@ pub(super) struct Portable {
 }
 
 impl Portable {
-    pub(super) fn open(number: u32, mode: Mode) -> Result<Self, Fault> {
+    pub(crate) fn open(number: u32, mode: Mode) -> Result<Self, Fault> {
         let format = format_of(mode).ok_or_else(|| Fault::failed(format!("nokhwa cannot deliver {mode}")))?;
         #[cfg(target_os = "linux")]
         let (layout, node) = {
@@ -94,9 +97,13 @@ impl Controls for Portable {
             return node.get(control);
         }
         match *self.camera.camera_control(control_of(control)?).ok()?.description() {
-            ControlValueDescription::IntegerRange { min, max, value, step, .. } => {
-                Some(Setting { value: value as i32, min: min as i32, max: max as i32, step: step as i32 })
-            }
+            ControlValueDescription::IntegerRange { min, max, value, step, default } => Some(Setting {
+                value: value as i32,
+                min: min as i32,
+                max: max as i32,
+                step: step as i32,
+                default: default as i32,
+            }),
             _ => None,
         }
     }

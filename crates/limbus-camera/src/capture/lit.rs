@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use crate::pixels::Layout;
-
 /// An emitter that lights at least one frame in this many is followed.
 const WINDOW: usize = 8;
 /// Of the brightest recent frame. Daylight keeps unlit frames well above black.
@@ -20,6 +18,20 @@ pub(super) enum Light {
     Dark,
 }
 
+/// Where a frame's light is sampled.
+pub(super) fn grid(width: usize, height: usize) -> impl Iterator<Item = (usize, usize)> {
+    let along = |length: usize| (0..SAMPLES_A_SIDE).map(move |step| (2 * step + 1) * length / (2 * SAMPLES_A_SIDE));
+    along(height).flat_map(move |y| along(width).map(move |x| (x, y)))
+}
+
+pub(super) fn mean(levels: &[u8]) -> f64 {
+    levels.iter().copied().map(f64::from).sum::<f64>() / levels.len() as f64
+}
+
+pub(super) fn is_black(levels: &[u8]) -> bool {
+    levels.iter().filter(|&&level| level >= BLACK).count() * 100 < levels.len()
+}
+
 #[derive(Default)]
 pub(super) struct LitFrames {
     recent_means: VecDeque<f64>,
@@ -29,15 +41,12 @@ impl LitFrames {
     /// How many frames must be seen before a dim one is likely to be known as such.
     pub(super) const LEAD_IN: u32 = 4;
 
-    pub(super) fn judge(&mut self, layout: &Layout, bytes: &[u8]) -> Light {
-        let along = |length: usize| (0..SAMPLES_A_SIDE).map(move |step| (2 * step + 1) * length / (2 * SAMPLES_A_SIDE));
-        let samples = along(layout.height).flat_map(|y| along(layout.width).map(move |x| layout.luma(bytes, x, y)));
-        let (sum, bright) =
-            samples.fold((0, 0), |(sum, bright), level| (sum + u32::from(level), bright + usize::from(level >= BLACK)));
-        let mean = f64::from(sum) / SAMPLES_A_SIDE.pow(2) as f64;
+    /// Takes a frame's levels on the [`grid`].
+    pub(super) fn judge(&mut self, levels: &[u8]) -> Light {
+        let mean = mean(levels);
         self.recent_means.truncate(WINDOW - 1);
         self.recent_means.push_front(mean);
-        if bright * 100 < SAMPLES_A_SIDE.pow(2) {
+        if is_black(levels) {
             Light::Dark
         } else if self.recent_means.iter().any(|recent| mean < LIT_SHARE * recent) {
             Light::Dimmer
@@ -50,11 +59,10 @@ impl LitFrames {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::PixelFormat;
 
     fn lit(levels: impl IntoIterator<Item = u8>) -> Vec<bool> {
-        let (mut frames, layout) = (LitFrames::default(), Layout::packed(PixelFormat::Grey, 4, 4));
-        levels.into_iter().map(|level| frames.judge(&layout, &[level; 16]) == Light::Lit).collect()
+        let mut frames = LitFrames::default();
+        levels.into_iter().map(|level| frames.judge(&[level; 16]) == Light::Lit).collect()
     }
 
     #[test]

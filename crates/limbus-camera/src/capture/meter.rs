@@ -5,7 +5,7 @@ use std::time::Instant;
 use image::{DynamicImage, GenericImageView};
 use limbus_imaging::{Point, Rect};
 
-use crate::Purpose;
+use crate::kinds::Purpose;
 
 /// Enough to put some hundred samples on a small iris.
 const SAMPLES_ACROSS: u32 = 160;

@@ -4,58 +4,90 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::exposure::Steering;
-use super::lit::{Light, LitFrames};
-use super::{PATIENCE, Shared, Shot, State};
-use crate::backend::Stream;
-use crate::control::Command;
-use crate::error::Fault;
-use crate::pixels::Layout;
-use crate::{Hotplug, PixelFormat};
+use limbus_imaging::{Frame, TroubleKind};
 
-/// A camera may begin with a frame that it kept from its last use, or with a corrupt one.
-const FIRST_FRAMES: u32 = 2;
-/// After a pause, every buffer of the driver may hold a frame as old as the pause. One more may wait in the camera.
-const BUFFERED_FRAMES: u32 = 5;
+use super::exposure::Steering;
+use super::setup::{send, send_all, set_controls};
+use super::shared::{Shared, State};
+use super::sieve::{Shot, Sieve, Sifted};
+use crate::error::Fault;
+use crate::kinds::Backend;
+use crate::mode::{Mode, PixelFormat};
+use crate::program::{self, Arguments};
+use crate::stream::Stream;
+use crate::usb::Hotplug;
+
 const PAUSE: Duration = Duration::from_secs(1);
 /// Opening a stream anew cures many stalls.
 const REOPEN_AFTER: Duration = Duration::from_secs(4);
+/// But it would keep a camera that wakes slowly from ever sending its first frame.
+const REOPEN_SILENT_AFTER: Duration = Duration::from_secs(15);
 const RETRY_AFTER: Duration = Duration::from_millis(500);
 /// A camera that refuses a command is not pestered with it.
 const RETRY_REFUSAL_AFTER: Duration = Duration::from_secs(3);
 const RELIGHT_AFTER: Duration = Duration::from_secs(1);
+const STILL_TIME_LIMIT: Duration = Duration::from_secs(20);
+
+#[derive(Clone)]
+pub(super) enum Task {
+    Watch(Mode),
+    StillIn(Mode),
+    StillBy(Arguments),
+}
 
 pub(super) struct Worker {
-    shared: Arc<Shared>,
-    run: u64,
+    pub(super) shared: Arc<Shared>,
+    pub(super) run: u64,
+}
+
+/// Both libraries panic on answers that they do not expect, even while closing.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    outcome.unwrap_or_else(|_| Err(Fault::failed("its driver gave an unexpected answer")))
 }
 
 impl Worker {
-    pub(super) fn new(shared: Arc<Shared>, run: u64) -> Self {
-        Self { shared, run }
-    }
-
-    /// The shared state, unless this thread has been told to stop.
     fn state(&self) -> Option<MutexGuard<'_, State>> {
-        Some(self.shared.lock()).filter(|state| state.run == self.run)
+        self.shared.lock_in(self.run)
     }
 
-    pub(super) fn work(self) {
+    /// Does work that needs the camera, unless this thread has been told to stop.
+    fn holding<T>(&self, work: impl FnOnce() -> Result<T, Fault>) -> Option<Result<T, Fault>> {
+        self.state()?.busy = true;
+        let outcome = guarded(work);
+        self.shared.lock().busy = false;
+        self.shared.changed.notify_all();
+        Some(outcome)
+    }
+
+    pub(super) fn work(self, task: Task) {
+        let still = match task {
+            Task::Watch(mode) => return self.watch(mode),
+            Task::StillIn(mode) => self.holding(|| self.connect_and_stream(mode, true)?.ok_or(Fault::Stalled)),
+            Task::StillBy(command) => self.holding(|| program::take_still(&command, || self.state().is_some())),
+        };
+        if let Some(mut state) = self.state() {
+            state.still = still;
+        }
+        self.shared.changed.notify_all();
+    }
+
+    fn watch(&self, mode: Mode) {
         let mut hotplug = None;
-        while self.state().map(|mut state| state.busy = true).is_some() {
-            // Both libraries panic on answers that they do not expect, even while closing.
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| self.connect_and_stream()));
-            let fault = outcome.unwrap_or_else(|_| Err(Fault::failed("its driver gave an unexpected answer"))).err();
-            let delay = if matches!(fault, Some(Fault::Other(_))) { RETRY_REFUSAL_AFTER } else { RETRY_AFTER };
-            self.shared.lock().busy = false;
-            if let Some((mut state, fault)) = self.state().zip(fault) {
+        while let Some(Err(fault)) = self.holding(|| self.connect_and_stream(mode, false)) {
+            let refused = matches!(fault, Fault::Other(_) | Fault::Program(TroubleKind::Unreadable, _));
+            let (delay, ended) = (if refused { RETRY_REFUSAL_AFTER } else { RETRY_AFTER }, fault == Fault::Ended);
+            if let Some(mut state) = self.state() {
                 if state.fault.as_ref() != Some(&fault) {
                     tracing::debug!(camera = self.shared.plan.origin.name, ?fault, "camera trouble");
                 }
-                (state.fault, state.newest) = (Some(fault), None);
+                state.newest.take_if(|_| !ended);
+                state.fault = Some(fault);
             }
             self.shared.changed.notify_all();
-
+            if ended {
+                return;
+            }
             let began = Instant::now();
             while self.state().is_some() && began.elapsed() < delay {
                 if hotplug.get_or_insert_with(Hotplug::watch).wait(RETRY_AFTER / 10) {
@@ -65,104 +97,81 @@ impl Worker {
         }
     }
 
-    fn connect_and_stream(&self) -> Result<(), Fault> {
+    /// Streams until told to stop, or `for_still` until it has one good frame.
+    fn connect_and_stream(&self, mode: Mode, for_still: bool) -> Result<Option<Frame>, Fault> {
         let plan = &self.shared.plan;
-        let mut stream = self.shared.link.connect(plan)?;
+        let mut stream = self.shared.link.connect(mode)?;
         let stream = stream.as_mut();
-        let mut steering = Steering::new(plan);
-        let outcome = self.prepare(stream).and_then(|()| self.stream(stream, &mut steering));
-        if outcome != Err(Fault::Unplugged) {
-            steering.release(stream);
-            if let Err(fault) = send_all(stream, &plan.profile.emitter.off) {
+        let mut steering = Steering::new(&plan.profile, mode);
+        let outcome = guarded(|| {
+            set_controls(stream, &plan.profile.controls)?;
+            send_all(stream, &plan.profile.emitter.on)?;
+            self.stream(stream, &mut steering, for_still)
+        });
+        if !matches!(outcome, Err(Fault::Unplugged)) {
+            for fault in plan.profile.emitter.off.iter().filter_map(|command| send(stream, command).err()) {
                 tracing::warn!(camera = plan.origin.name, ?fault, "the emitter may still be on");
             }
+            self.shared.lock().steered = steering.position();
+            steering.release(stream);
         }
         outcome
     }
 
-    /// Sends what the profile lists, and nothing else.
-    fn prepare(&self, stream: &mut dyn Stream) -> Result<(), Fault> {
-        let profile = &self.shared.plan.profile;
-        for (&control, &value) in &profile.controls {
-            // Drivers bend a value into range without a word.
-            let outcome = match stream.get(control) {
-                Some(limits) if !(limits.min..=limits.max).contains(&value) => {
-                    Err(Fault::failed(format!("it runs from {} to {}", limits.min, limits.max)))
-                }
-                _ => stream.set(control, value),
-            };
-            let explain = |cause: &str| format!("refuses {} = {value} ({cause}); correct its profile", control.key());
-            outcome.map_err(|fault| fault.or_explain(explain))?;
-        }
-        send_all(stream, &profile.emitter.on)
-    }
-
-    fn stream(&self, stream: &mut dyn Stream, steering: &mut Steering) -> Result<(), Fault> {
+    fn stream(
+        &self,
+        stream: &mut dyn Stream,
+        steering: &mut Steering,
+        for_still: bool,
+    ) -> Result<Option<Frame>, Fault> {
         let plan = &self.shared.plan;
-        let mut layout = stream.layout();
-        layout.range = plan.profile.mode.range.unwrap_or(layout.range);
-        layout.bits = plan.profile.mode.bits.unwrap_or(layout.bits);
-        let mut lit_frames = plan.origin.infrared.then(LitFrames::default);
-        let mut to_skip = if plan.origin.infrared { FIRST_FRAMES.max(LitFrames::LEAD_IN) } else { FIRST_FRAMES };
+        let mut sieve = Sieve::new(plan.origin.infrared, plan.backend != Backend::Program);
         let mut last_read: Option<(Instant, SystemTime)> = None;
-        let (mut last_arrival, mut last_lit) = (Instant::now(), Instant::now());
-        if let Some(mut state) = self.state() {
-            state.statistics.connections += 1;
-            // The time that it took to open the camera is not held against it, unless that has been reported.
-            if state.last_good.elapsed() < PATIENCE {
-                state.last_good = last_arrival;
-            }
-        }
-        while self.state().is_some() {
+        let (began, mut last_arrival, mut last_lit) = (Instant::now(), None, Instant::now());
+        self.shared.lock().statistics.connections += 1;
+        while self.state().is_some() && !(for_still && began.elapsed() > STILL_TIME_LIMIT) {
             let read = stream.read()?;
             let now = Instant::now();
-            // Only the wall clock runs while the machine is suspended.
-            let paused = last_read
-                .replace((now, SystemTime::now()))
-                .is_some_and(|(steady, wall)| (now - steady).max(wall.elapsed().unwrap_or_default()) > PAUSE);
+            // Only the wall clock runs while the machine is suspended. Decoding a still's frame can take as long as a pause.
+            let is_pause =
+                |(steady, wall): (Instant, SystemTime)| (now - steady).max(wall.elapsed().unwrap_or_default()) > PAUSE;
+            let paused = !for_still && last_read.replace((now, SystemTime::now())).is_some_and(is_pause);
             if paused {
-                to_skip = BUFFERED_FRAMES;
+                sieve.flush();
                 send_all(stream, &plan.profile.emitter.on)?;
             }
             if read.frame.is_none() && read.broken == 0 {
-                if now - last_arrival > REOPEN_AFTER {
+                if now > last_arrival.map_or(began + REOPEN_SILENT_AFTER, |at| at + REOPEN_AFTER) {
                     return Err(Fault::Stalled);
                 }
                 continue;
             }
-            last_arrival = now;
-
-            let mut broken = read.broken;
-            let mut shot = read.frame.map(|bytes| Shot { coded_length: bytes.len(), bytes, layout, received: now });
-            if let Some(compressed) = shot.take_if(|_| lit_frames.is_some() && layout.format.is_compressed()) {
-                shot = decompress(&compressed);
-                broken += u64::from(shot.is_none());
+            if last_arrival.replace(now).is_none() {
+                self.prepare_again(stream, steering, &mut sieve, for_still)?;
             }
-            let light =
-                shot.as_ref().zip(lit_frames.as_mut()).map(|(shot, frames)| frames.judge(&shot.layout, &shot.bytes));
+
+            let mut shot = read.frame.map(|bytes| self.shot(stream, bytes, now, &mut sieve));
+            let mut sifted = shot.as_mut().map_or(Sifted::Broken, |shot| sieve.sift(shot));
+            if sifted == Sifted::Good && steering.enforce_limit(stream) {
+                sieve.flush();
+                sifted = Sifted::Stale;
+            }
+            if for_still {
+                // A live view shows it when the automatics have done. A still has only this one chance.
+                let Some(mut shot) = shot.filter(|_| sifted == Sifted::Good && !sieve.is_young()) else { continue };
+                let Some(image) = shot.take_image(false) else { continue };
+                let mut still = Frame::new(image).with_lossy(shot.layout.format.is_compressed());
+                still.received = now;
+                return Ok(Some(still.with_coded_length(shot.bytes.len())));
+            }
 
             let Some(mut state) = self.state() else { break };
-            (state.fault, state.statistics.dropped) = (None, state.statistics.dropped + broken);
-            state.statistics.received += u64::from(shot.is_some());
-            match (shot, light) {
-                (None, _) => state.last_bad = Some((Fault::Corrupt, now)),
-                (Some(_), _) if to_skip > 0 => {
-                    (to_skip, state.newest, state.statistics.stale) = (to_skip - 1, None, state.statistics.stale + 1);
-                    // A camera that pauses before every frame delivers nothing, and must not pass for working.
-                    if !paused {
-                        state.last_good = now;
-                    }
-                }
-                (Some(_), Some(Light::Dark | Light::Dimmer)) => {
-                    (state.last_bad, state.statistics.unlit) = (Some((Fault::Unlit, now)), state.statistics.unlit + 1);
-                }
-                (shot, _) => (state.newest, state.last_good) = (shot, now),
-            }
+            count(&mut state, read.broken, shot, sifted, (!paused).then_some(now));
             let reading = state.reading.take();
             drop(state);
             self.shared.changed.notify_all();
 
-            if light != Some(Light::Dark) {
+            if !sieve.in_darkness {
                 last_lit = now;
             } else if now - last_lit > RELIGHT_AFTER {
                 // An emitter forgets its command when the camera loses power.
@@ -170,30 +179,69 @@ impl Worker {
                 steering.release(stream);
                 send_all(stream, &plan.profile.emitter.on)?;
             }
-            if let Some(reading) = reading {
+            // Taking over earlier would freeze the automatic halfway.
+            if let Some(reading) = reading.filter(|_| !sieve.is_young()) {
                 steering.follow(stream, &reading);
             }
         }
+        Ok(None)
+    }
+
+    /// Some cameras lose what was set before they began to stream.
+    fn prepare_again(
+        &self,
+        stream: &mut dyn Stream,
+        steering: &mut Steering,
+        sieve: &mut Sieve,
+        for_still: bool,
+    ) -> Result<(), Fault> {
+        let controls = &self.shared.plan.profile.controls;
+        set_controls(stream, controls)?;
+        let steered = self.shared.lock().steered.filter(|_| for_still);
+        if let Some(position) = steered {
+            steering.move_to(stream, position);
+        }
+        if steered.is_some() || !controls.is_empty() {
+            sieve.flush();
+        }
         Ok(())
+    }
+
+    fn shot(&self, stream: &dyn Stream, bytes: Vec<u8>, received: Instant, sieve: &mut Sieve) -> Shot {
+        let (wish, mut layout) = (&self.shared.plan.profile.mode, stream.layout());
+        layout.range = wish.range.unwrap_or(layout.range);
+        if let Some(bits) = wish.bits {
+            layout.bits = bits;
+        } else if layout.format == PixelFormat::Y16 {
+            // The depth only ever grows, so that the picture does not flicker with the light.
+            let known = self.shared.lock().depth;
+            layout.bits = if known < u16::BITS { known.max(layout.depth_of(&bytes)) } else { known };
+            self.shared.lock().depth = layout.bits;
+            if known > 0 && layout.bits > known {
+                *sieve = Sieve::new(self.shared.plan.origin.infrared, true);
+            }
+        }
+        Shot { bytes, layout, received, decoded: None }
     }
 }
 
-/// Whether an MJPEG frame is lit shows only once it is decoded.
-fn decompress(shot: &Shot) -> Option<Shot> {
-    let image = shot.layout.decode(&shot.bytes, true)?;
-    let layout = Layout::packed(PixelFormat::Grey, image.width(), image.height());
-    Some(Shot { bytes: image.into_bytes(), layout, ..*shot })
-}
-
-fn send_all(stream: &mut dyn Stream, commands: &[Command]) -> Result<(), Fault> {
-    commands.iter().try_for_each(|command| {
-        stream.send(command).map_err(|fault| {
-            let Command { unit, selector, .. } = command;
-            fault.or_explain(|cause| {
-                format!(
-                    "refuses the emitter command for unit {unit}, selector {selector} ({cause}); correct its profile"
-                )
-            })
-        })
-    })
+/// `timely` is when the frame came, unless that was after a pause.
+fn count(state: &mut State, broken: u64, shot: Option<Shot>, sifted: Sifted, timely: Option<Instant>) {
+    let (now, counts) = (timely.unwrap_or_else(Instant::now), &mut state.statistics);
+    counts.dropped += broken + u64::from(shot.is_some() && sifted == Sifted::Broken);
+    counts.received += u64::from(sifted != Sifted::Broken);
+    counts.unlit += u64::from(sifted == Sifted::Unlit);
+    counts.stale += u64::from(sifted == Sifted::Stale);
+    state.fault = None;
+    match sifted {
+        Sifted::Broken => state.fails(Fault::Corrupt, now),
+        Sifted::Unlit => state.fails(Fault::Unlit, now),
+        Sifted::Good | Sifted::Stale => {
+            state.newest = shot.filter(|_| sifted == Sifted::Good);
+            // A camera that pauses before every frame delivers nothing, and must not pass for working.
+            if timely.is_some() {
+                state.works(now);
+            }
+        }
+    }
 }

@@ -9,11 +9,13 @@ mod other;
 
 #[cfg(target_os = "linux")]
 use linux as native;
-pub(crate) use native::{modes, path};
+pub(crate) use native::{offers, path};
 #[cfg(not(target_os = "linux"))]
 use other as native;
 
-use crate::{Identity, usb};
+use crate::identity::Identity;
+use crate::kinds::Connection;
+use crate::usb;
 
 /// A connected camera, before profiles have a say.
 pub(crate) struct Found {
@@ -38,11 +40,21 @@ pub(crate) fn scan() -> Vec<Found> {
         let [name, serial] = strings.map(|text| text.as_deref().and_then(printable));
         for (interface, number) in cameras {
             let (serial, port) = (serial.clone(), device.port.clone());
-            let identity = Identity { vendor: device.vendor, product: device.product, serial, interface, port };
+            let identity = Identity {
+                vendor: device.vendor,
+                product: device.product,
+                serial,
+                interface,
+                port,
+                ..Identity::off_usb(Connection::Usb, "")
+            };
             found.push(Found { identity, name: name.clone().unwrap_or_else(|| "USB camera".into()), number });
         }
     }
-    found.sort_by(|a, b| a.identity.cmp(&b.identity));
+    for (identity, number) in native::other_nodes() {
+        found.push(Found { name: identity.label.clone(), identity, number: Some(number) });
+    }
+    found.sort_by_key(|found| (found.identity.connection, found.identity.clone()));
     found
 }
 

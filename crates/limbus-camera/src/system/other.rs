@@ -4,16 +4,22 @@ use std::path::PathBuf;
 
 use nokhwa::utils::{ApiBackend, CameraIndex, RequestedFormat, RequestedFormatType};
 
-use crate::Mode;
 use crate::backend::portable::FORMATS;
 use crate::error::Fault;
+use crate::identity::Identity;
+use crate::mode::Mode;
+use crate::offers::Offers;
 use crate::usb::UsbDevice;
 
 pub(crate) fn path(_number: u32) -> Option<PathBuf> {
     None
 }
 
-pub(crate) fn modes(number: u32) -> Result<Vec<Mode>, Fault> {
+pub(super) fn other_nodes() -> Vec<(Identity, u32)> {
+    Vec::new()
+}
+
+pub(crate) fn offers(number: u32) -> Result<Offers, Fault> {
     let formats = FORMATS.map(|(_, theirs)| theirs);
     let any = RequestedFormat::with_formats(RequestedFormatType::None, &formats);
     let offered = nokhwa::Camera::new(CameraIndex::Index(number), any)?.compatible_camera_formats()?;
@@ -21,7 +27,7 @@ pub(crate) fn modes(number: u32) -> Result<Vec<Mode>, Fault> {
         let (format, _) = FORMATS.into_iter().find(|&(_, theirs)| theirs == offer.format())?;
         Some(Mode { format, width: offer.width(), height: offer.height(), fps: offer.frame_rate().into() })
     });
-    Ok(modes.filter(|mode| mode.is_usable()).collect())
+    Ok(modes.collect())
 }
 
 pub(super) fn known_strings(_device: &UsbDevice) -> Option<[Option<String>; 2]> {

@@ -4,10 +4,12 @@ use std::{io, mem};
 
 use v4l::Device;
 use v4l::v4l_sys::{
-    V4L2_CAP_VIDEO_CAPTURE, V4L2_CTRL_FLAG_DISABLED, v4l2_capability, v4l2_control, v4l2_format, v4l2_pix_format,
-    v4l2_queryctrl,
+    V4L2_CTRL_FLAG_DISABLED, v4l2_capability, v4l2_control, v4l2_fmtdesc, v4l2_format, v4l2_pix_format, v4l2_queryctrl,
 };
-use v4l::v4l2::vidioc::{_IOC_TYPE, VIDIOC_G_CTRL, VIDIOC_QUERYCAP, VIDIOC_QUERYCTRL, VIDIOC_S_CTRL, VIDIOC_S_FMT};
+use v4l::v4l2::vidioc::{
+    _IOC_TYPE, VIDIOC_ENUM_FMT, VIDIOC_G_CTRL, VIDIOC_G_FMT, VIDIOC_QUERYCAP, VIDIOC_QUERYCTRL, VIDIOC_S_CTRL,
+    VIDIOC_S_FMT,
+};
 
 use crate::control::{Command, Setting};
 
@@ -25,10 +27,32 @@ pub(super) fn close_on_exec(device: &Device) {
     unsafe { libc::fcntl(device.handle().fd(), libc::F_SETFD, libc::FD_CLOEXEC) };
 }
 
-pub(super) fn captures_video(device: &Device) -> bool {
+/// The `V4L2_CAP_` flags of this one node.
+pub(super) fn capabilities(device: &Device) -> u32 {
     // SAFETY: the request takes this structure, which holds only integers.
     let answer = unsafe { call::<v4l2_capability>(device, VIDIOC_QUERYCAP, mem::zeroed()) };
-    answer.is_ok_and(|answer| answer.device_caps & V4L2_CAP_VIDEO_CAPTURE != 0)
+    answer.map_or(0, |answer| answer.device_caps)
+}
+
+/// The four-letter codes of the formats that it captures in.
+pub(super) fn formats(device: &Device) -> Vec<u32> {
+    const MOST_FORMATS: u32 = 256;
+    let type_ = v4l::buffer::Type::VideoCapture as u32;
+    // SAFETY: the request takes this structure, which holds only integers.
+    let describe =
+        |index| unsafe { call(device, VIDIOC_ENUM_FMT, v4l2_fmtdesc { index, type_, ..mem::zeroed() }) }.ok();
+    (0..MOST_FORMATS).map_while(describe).map(|format| format.pixelformat).collect()
+}
+
+/// The width and height that it is set to.
+pub(super) fn present_size(device: &Device) -> Option<(u32, u32)> {
+    // SAFETY: the request takes this structure, for which zeros are valid. For video capture the union holds `pix`,
+    // which is all integers.
+    unsafe {
+        let format = v4l2_format { type_: v4l::buffer::Type::VideoCapture as u32, ..mem::zeroed() };
+        let present = call(device, VIDIOC_G_FMT, format).ok()?.fmt.pix;
+        Some((present.width, present.height))
+    }
 }
 
 /// Returns what the driver made of the wish, and its Y'CbCr encoding.
@@ -49,7 +73,8 @@ pub(super) fn control(device: &Device, id: u32) -> Option<Setting> {
     let limits = unsafe { call(device, VIDIOC_QUERYCTRL, v4l2_queryctrl { id, ..mem::zeroed() }) }.ok()?;
     // SAFETY: as above.
     let value = unsafe { call(device, VIDIOC_G_CTRL, v4l2_control { id, value: 0 }) }.ok()?.value;
-    let setting = Setting { value, min: limits.minimum, max: limits.maximum, step: limits.step };
+    let setting =
+        Setting { value, min: limits.minimum, max: limits.maximum, step: limits.step, default: limits.default_value };
     (limits.flags & V4L2_CTRL_FLAG_DISABLED == 0).then_some(setting)
 }
 

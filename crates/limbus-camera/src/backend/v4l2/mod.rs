@@ -12,17 +12,18 @@ use v4l::buffer::{Flags, Type};
 use v4l::io::traits::CaptureStream;
 use v4l::prelude::MmapStream;
 
-use super::{Controls, Read, Stream};
 use crate::control::{Command, Control, Setting};
 use crate::error::Fault;
+use crate::jpeg;
+use crate::mode::{Mode, PixelFormat};
 use crate::pixels::Layout;
-use crate::{Mode, PixelFormat, jpeg};
+use crate::stream::{Controls, Read, Stream};
 
 /// How many buffers the driver has to fill while we hold one more.
 const QUEUED: u32 = 4;
 const WAIT_MS: i32 = 100;
 
-pub(super) struct Direct {
+pub(crate) struct Direct {
     stream: MmapStream<'static>,
     node: Node,
     layout: Layout,
@@ -39,7 +40,7 @@ enum State {
 }
 
 impl Direct {
-    pub(super) fn open(number: u32, mode: Mode) -> Result<Self, Fault> {
+    pub(crate) fn open(number: u32, mode: Mode) -> Result<Self, Fault> {
         let node = Node::open(number)?;
         let layout = node.set_mode(mode)?;
         let mut stream = MmapStream::with_buffers(&node.0, Type::VideoCapture, QUEUED + 1)?;

@@ -5,31 +5,28 @@ use std::path::PathBuf;
 
 use v4l::format::{Colorspace, Quantization};
 use v4l::frameinterval::FrameIntervalEnum;
-use v4l::framesize::FrameSizeEnum;
-use v4l::v4l_sys::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709 as ENCODING_709;
+use v4l::framesize::{FrameSize, FrameSizeEnum};
+use v4l::v4l_sys::{
+    V4L2_CAP_VIDEO_CAPTURE, V4L2_CAP_VIDEO_CAPTURE_MPLANE, V4L2_CAP_VIDEO_M2M, V4L2_CAP_VIDEO_M2M_MPLANE,
+    v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709 as ENCODING_709,
+};
 use v4l::video::Capture;
 use v4l::video::capture::Parameters;
 use v4l::{Device, Format, FourCC, Fraction};
 
 use super::ioctl;
-use crate::backend::Controls;
 use crate::control::{Command, Control, Setting};
 use crate::error::Fault;
-use crate::pixels::{Layout, Matrix, Range};
-use crate::{Mode, PixelFormat};
+use crate::mode::{Mode, PixelFormat, Range};
+use crate::offers::{CODES, Offers};
+use crate::pixels::{Layout, Matrix};
+use crate::stream::Controls;
 
-const FORMATS: [PixelFormat; 6] =
-    [PixelFormat::Grey, PixelFormat::Y10, PixelFormat::Y16, PixelFormat::Yuyv, PixelFormat::Nv12, PixelFormat::Mjpeg];
+/// Taken for a node that does not tell its rate, as CSI receivers do not.
+const ASSUMED_FPS: f64 = 30.0;
 
 fn fourcc(format: PixelFormat) -> FourCC {
-    FourCC::new(match format {
-        PixelFormat::Grey => b"GREY",
-        PixelFormat::Y10 => b"Y10 ",
-        PixelFormat::Y16 => b"Y16 ",
-        PixelFormat::Yuyv => b"YUYV",
-        PixelFormat::Nv12 => b"NV12",
-        PixelFormat::Mjpeg => b"MJPG",
-    })
+    CODES.iter().find(|known| known.0 == format).map(|known| FourCC::new(known.1)).unwrap_or_default()
 }
 
 pub(crate) struct Node(pub(super) Device);
@@ -49,36 +46,55 @@ impl Node {
         })
     }
 
+    /// Codecs and scalers capture too, but only what they are fed.
     pub(crate) fn captures_video(&self) -> bool {
-        ioctl::captures_video(&self.0)
+        let can = ioctl::capabilities(&self.0);
+        can & (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_CAPTURE_MPLANE) != 0
+            && can & (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE) == 0
     }
 
     /// The driver answers from the descriptors, so this does not disturb a camera that is in use.
-    pub(crate) fn modes(&self) -> Vec<Mode> {
+    pub(crate) fn offers(&self) -> Result<Offers, Fault> {
+        if ioctl::capabilities(&self.0) & V4L2_CAP_VIDEO_CAPTURE == 0 {
+            return Err(Fault::Other(
+                "has only V4L2's multi-planar interface; reach it by the GStreamer profile".into(),
+            ));
+        }
+        let mut offers = Offers::default();
+        for code in ioctl::formats(&self.0).into_iter().map(FourCC::from) {
+            for (width, height) in self.sizes(code) {
+                self.rates(code, width, height).into_iter().for_each(|fps| offers.add(&code.repr, width, height, fps));
+            }
+        }
+        Ok(offers)
+    }
+
+    fn sizes(&self, code: FourCC) -> Vec<(u32, u32)> {
+        let present = ioctl::present_size(&self.0);
+        let size = |offer: FrameSize| match offer.size {
+            FrameSizeEnum::Discrete(size) => (size.width, size.height),
+            // Such a range is often the receiver's, while the sensor behind it has one size: that which is set.
+            FrameSizeEnum::Stepwise(range) => present.unwrap_or((range.max_width, range.max_height)),
+        };
+        let listed: Vec<_> = self.0.enum_framesizes(code).unwrap_or_default().into_iter().map(size).collect();
+        if listed.is_empty() { present.into_iter().collect() } else { listed }
+    }
+
+    fn rates(&self, code: FourCC, width: u32, height: u32) -> Vec<f64> {
         let fps = |interval: Fraction| f64::from(interval.denominator) / f64::from(interval.numerator);
-        let mut modes = Vec::new();
-        for format in FORMATS {
-            for size in self.0.enum_framesizes(fourcc(format)).unwrap_or_default() {
-                let (width, height) = match size.size {
-                    FrameSizeEnum::Discrete(size) => (size.width, size.height),
-                    FrameSizeEnum::Stepwise(sizes) => (sizes.max_width, sizes.max_height),
-                };
-                for offer in self.0.enum_frameintervals(fourcc(format), width, height).unwrap_or_default() {
-                    let rates = match offer.interval {
-                        FrameIntervalEnum::Discrete(interval) => vec![fps(interval)],
-                        FrameIntervalEnum::Stepwise(range) => {
-                            let (slowest, fastest) = (fps(range.max), fps(range.min));
-                            let usual = [30.0, 15.0].into_iter().filter(|&rate| slowest < rate && rate < fastest);
-                            [fastest].into_iter().chain(usual).chain([slowest]).collect()
-                        }
-                    };
-                    modes.extend(rates.into_iter().map(|fps| Mode { format, width, height, fps }));
+        let mut rates = Vec::new();
+        for offer in self.0.enum_frameintervals(code, width, height).unwrap_or_default() {
+            match offer.interval {
+                FrameIntervalEnum::Discrete(interval) => rates.push(fps(interval)),
+                FrameIntervalEnum::Stepwise(range) => {
+                    let (slowest, fastest) = (fps(range.max), fps(range.min));
+                    let usual = [30.0, 15.0].into_iter().filter(|&rate| slowest < rate && rate < fastest);
+                    rates.extend([fastest].into_iter().chain(usual).chain([slowest]));
                 }
             }
         }
-        modes.retain(|mode| mode.is_usable());
-        modes.dedup();
-        modes
+        rates.retain(|rate| rate.is_normal());
+        if rates.is_empty() { vec![ASSUMED_FPS] } else { rates }
     }
 
     pub(crate) fn set_mode(&self, mode: Mode) -> Result<Layout, Fault> {
@@ -89,7 +105,11 @@ impl Node {
         {
             return Err(Fault::Other(format!("refuses the mode {mode}; choose another in its profile")));
         }
-        self.0.set_params(&Parameters::new(Fraction::new(1000, (mode.fps * 1000.0).round() as u32)))?;
+        match self.0.set_params(&Parameters::new(Fraction::new(1000, (mode.fps * 1000.0).round() as u32))) {
+            // The node has no say in its rate.
+            Err(error) if matches!(error.raw_os_error(), Some(libc::ENOTTY | libc::EINVAL)) => {}
+            outcome => drop(outcome?),
+        }
 
         let mut layout = Layout::packed(mode.format, mode.width, mode.height);
         layout.stride = layout.stride.max(granted.bytesperline as usize);

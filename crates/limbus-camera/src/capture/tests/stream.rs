@@ -1,155 +1,14 @@
-//! The source against a scripted camera. The rig proves the same against the real driver.
+//! Stalls, faults, stale frames, the emitter and steering.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::time::{Duration, Instant};
 
-use limbus_imaging::{Trouble, TroubleKind};
+use limbus_imaging::{Delivery, Source, TroubleKind};
 
-use super::*;
-use crate::PixelFormat;
-use crate::backend::{Controls, Read, Stream};
-use crate::camera::tests::Desk;
-use crate::control::{Command, Control, MANUAL_EXPOSURE, Setting};
-use crate::mode::tests::mode;
-
-const WIDTH: u32 = 64;
-const HEIGHT: u32 = 48;
-const AUTOMATIC: i32 = 3;
-const EMITTER: &str =
-    "emitter.on = [{ unit = 4, selector = 6, data = [1] }]\nemitter.off = [{ unit = 4, selector = 6, data = [0] }]";
-
-#[derive(Default)]
-struct Script {
-    /// The gray level at an exposure time of 10 ms and no gain.
-    scene: f64,
-    /// Sent before the scene.
-    queued: VecDeque<Read>,
-    fault: Option<Fault>,
-    /// Reads block, as nokhwa's do.
-    hung: bool,
-    /// How much longer than usual each read takes.
-    delay: Duration,
-    /// Every other frame is dark, and all are while the emitter is off.
-    alternates: bool,
-    emitter_on: bool,
-    frames: u64,
-    holders: u32,
-    controls: BTreeMap<Control, i32>,
-    writes: usize,
-    commands: Vec<u8>,
-}
-
-#[derive(Clone)]
-struct Fake(Arc<Mutex<Script>>);
-
-struct Held(Fake, Layout);
-
-impl Fake {
-    fn script(&self) -> MutexGuard<'_, Script> {
-        self.0.lock().unwrap()
-    }
-}
-
-impl Link for Fake {
-    fn connect(&self, plan: &Plan) -> Result<Box<dyn Stream>, Fault> {
-        let mut script = self.script();
-        script.fault.clone().or((script.holders > 0).then_some(Fault::Busy)).map_or(Ok(()), Err)?;
-        script.holders += 1;
-        Ok(Box::new(Held(self.clone(), Layout::packed(plan.mode.format, WIDTH, HEIGHT))))
-    }
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        self.0.script().holders -= 1;
-    }
-}
-
-impl Controls for Held {
-    fn get(&mut self, control: Control) -> Option<Setting> {
-        let max = if control == Control::Gain { 100 } else { 5000 };
-        self.0.script().controls.get(&control).map(|&value| Setting { value, min: 0, max, step: 1 })
-    }
-
-    fn set(&mut self, control: Control, value: i32) -> Result<(), Fault> {
-        let mut script = self.0.script();
-        *script.controls.get_mut(&control).ok_or(Fault::failed("no such control"))? = value;
-        script.writes += 1;
-        Ok(())
-    }
-}
-
-impl Stream for Held {
-    fn layout(&self) -> Layout {
-        self.1
-    }
-
-    fn read(&mut self) -> Result<Read, Fault> {
-        let mut script = loop {
-            let delay = self.0.script().delay;
-            thread::sleep(Duration::from_millis(2) + delay);
-            if let Some(script) = Some(self.0.script()).filter(|script| !script.hung) {
-                break script;
-            }
-        };
-        script.fault.clone().map_or(Ok(()), Err)?;
-        script.frames += 1;
-        let lit = !script.alternates || (script.emitter_on && script.frames % 2 == 0);
-        let [time, gain] =
-            [Control::ExposureTimeAbsolute, Control::Gain].map(|control| f64::from(script.controls[&control]));
-        let level = if lit { script.scene * time / 100.0 * (1.0 + gain / 25.0) } else { 3.0 };
-        Ok(script.queued.pop_front().unwrap_or_else(|| flat(level as u8)))
-    }
-
-    fn send(&mut self, command: &Command) -> Result<(), Fault> {
-        let mut script = self.0.script();
-        script.emitter_on = command.data == [1];
-        script.commands.extend(&command.data);
-        Ok(())
-    }
-}
-
-fn flat(level: u8) -> Read {
-    Read { frame: Some(vec![level; (WIDTH * HEIGHT) as usize]), broken: 0 }
-}
-
-fn camera(format: PixelFormat, profile: &str) -> (CameraSource, Fake) {
-    let controls =
-        [(Control::AutoExposure, AUTOMATIC), (Control::ExposureTimeAbsolute, 100), (Control::Gain, 0)].into();
-    let fake = Fake(Arc::new(Mutex::new(Script { scene: 150.0, controls, ..Script::default() })));
-    let cameras = Desk::with_profile(profile).connect(&[("A", Ok(mode(format, WIDTH, HEIGHT, 60.0)))]);
-    (CameraSource::new(cameras[0].plan(Purpose::Iris).unwrap(), fake.clone()), fake)
-}
-
-/// The first delivery that `wanted` accepts. The limit only keeps a failure from hanging.
-#[track_caller]
-fn until<T>(source: &mut CameraSource, mut wanted: impl FnMut(&mut CameraSource, Delivery) -> Option<T>) -> T {
-    let began = Instant::now();
-    while began.elapsed() < Duration::from_secs(30) {
-        let delivery = source.next(Duration::from_millis(50));
-        if let Some(found) = wanted(source, delivery) {
-            return found;
-        }
-    }
-    panic!("it never came");
-}
-
-#[track_caller]
-fn frame(source: &mut CameraSource) -> Frame {
-    until(source, |_, delivery| if let Delivery::Frame(frame) = delivery { Some(frame) } else { None })
-}
-
-#[track_caller]
-fn level(source: &mut CameraSource) -> u8 {
-    frame(source).image.as_bytes()[0]
-}
-
-#[track_caller]
-fn trouble(source: &mut CameraSource, kind: TroubleKind) -> Trouble {
-    until(source, |_, delivery| {
-        if let Delivery::Trouble(trouble) = delivery { Some(trouble) } else { None }
-            .filter(|trouble| trouble.kind == kind)
-    })
-}
+use super::fake::*;
+use crate::control::{Control, MANUAL_EXPOSURE};
+use crate::error::Fault;
+use crate::mode::PixelFormat;
+use crate::stream::Read;
 
 #[test]
 fn nothing_from_before_a_start_is_delivered() {
@@ -262,16 +121,6 @@ fn a_control_that_the_camera_cannot_take_is_named() {
         source.start();
         assert!(trouble(&mut source, TroubleKind::Unreadable).detail.contains(words));
     }
-}
-
-const SUBJECT: Option<Rect> = Some(Rect::new(20.0, 10.0, 20.0, 20.0));
-
-fn steer_until(source: &mut CameraSource, subject: Option<Rect>, done: impl Fn(u8) -> bool) {
-    until(source, |source, delivery| {
-        let Delivery::Frame(frame) = delivery else { return None };
-        source.steer(subject);
-        done(frame.image.as_bytes()[0]).then_some(())
-    });
 }
 
 #[test]
