@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use limbus_camera::{Purpose, Role};
+use limbus_camera::{Camera, PassedOver, Purpose, Role};
 use limbus_imaging::{FileSource, Origin, Pace, Source};
 use limbus_practice::PracticeSource;
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Step};
 
-/// Sources as users name them: a camera, a picture, a folder of frames, or `practice`.
+/// Sources as users name them: a camera, a picture, a folder of frames, `-`, a named pipe, or `practice`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -42,16 +42,21 @@ impl SourceNames {
         }
     }
 
-    /// If nothing is named, the first connected camera for the face and the first for the eyes.
+    /// If nothing is named, the connected camera that fits best for the face, and the best for the eyes.
     #[must_use]
     pub fn or_connected(self) -> Self {
         if !self.is_empty() {
             return self;
         }
         let cameras = limbus_camera::discover();
-        let first = |purpose| cameras.iter().find(|camera| camera.role.map(Role::purpose) == Some(purpose));
+        for tied in cameras.iter().filter(|camera| camera.passed_over == Some(PassedOver::Tie)) {
+            tracing::warn!("{} is passed over: {}", tied.id, PassedOver::Tie);
+        }
+        let is_best =
+            |camera: &Camera, purpose| camera.passed_over.is_none() && camera.role.map(Role::purpose) == Some(purpose);
+        let best = |purpose| cameras.iter().find(|camera| is_best(camera, purpose));
         let [face, iris] =
-            [Purpose::Portrait, Purpose::Iris].map(|purpose| first(purpose).map(|camera| camera.id.clone()));
+            [Purpose::Portrait, Purpose::Iris].map(|purpose| best(purpose).map(|camera| camera.id.clone()));
         Self { face, iris, ..self }
     }
 }
@@ -97,7 +102,7 @@ impl Sources {
                     sources.0.last_mut().into_iter().for_each(|(steps, _)| steps.push(step));
                     continue;
                 }
-                Some(name) if limbus_camera::names_camera(name) => {
+                Some(name) if limbus_camera::names_camera(name) || limbus_camera::names_pipe(name) => {
                     let purpose = if step == Step::Face { Purpose::Portrait } else { Purpose::Iris };
                     Box::new(limbus_camera::open(name, purpose).map_err(|error| Error::Source(error.to_string()))?)
                 }

@@ -173,7 +173,7 @@ impl Equipment {
         self.choose_sources(ctx, names);
     }
 
-    /// With no names, the first connected cameras are taken.
+    /// With no names, the connected cameras that fit best are taken.
     pub(crate) fn choose_sources(&mut self, ctx: &Context, names: SourceNames) {
         (self.settings.sources, self.names) = (names.clone(), names.clone());
         self.open_sources(ctx);
@@ -216,7 +216,7 @@ impl Equipment {
     }
 }
 
-fn name_of(names: &mut SourceNames, step: Step) -> &mut Option<String> {
+pub(crate) fn name_of(names: &mut SourceNames, step: Step) -> &mut Option<String> {
     match step {
         Step::Face => &mut names.face,
         Step::RightEye => &mut names.iris_right,

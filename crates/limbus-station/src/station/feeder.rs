@@ -7,7 +7,9 @@ use limbus_imaging::{Delivery, Pace, Rect, Side, Source, Trouble, TroubleKind};
 
 use super::Phase;
 use super::state::{Arrival, Shared, Turn, Visit};
-use crate::{Refusal, Sources};
+use super::still::Still;
+use crate::enrollment::Stage;
+use crate::{Refusal, Sources, Step};
 
 /// How soon the feeder notices a change of step while a camera is silent.
 const POLL: Duration = Duration::from_millis(50);
@@ -20,6 +22,7 @@ struct Stream {
     frames: u32,
     dropped_before: u64,
     unreadable: u64,
+    awaits_still: bool,
 }
 
 enum Job {
@@ -27,6 +30,7 @@ enum Job {
     Replace(Sources),
     Switch(Option<Turn>),
     Pull(Option<Option<Rect>>, Option<Side>),
+    BeginStill,
 }
 
 pub(super) fn run(shared: &Shared) {
@@ -34,20 +38,17 @@ pub(super) fn run(shared: &Shared) {
     let mut stream: Option<Stream> = None;
     loop {
         let job = next_job(shared, stream.as_ref());
-        if let Job::Pull(steering, toward) = job {
-            if let Some(stream) = &mut stream {
-                stream.pull(shared, &mut sources, steering, toward);
-            }
-            continue;
-        }
-        if let Some(source) = stream.take().and_then(|stream| sources.of(stream.turn.step)) {
+        let ends_stream = !matches!(job, Job::Pull(..) | Job::BeginStill);
+        if let Some(source) = stream.take_if(|_| ends_stream).and_then(|stream| sources.of(stream.turn.step)) {
             source.stop();
         }
-        match job {
-            Job::Close => return,
-            Job::Replace(new) => sources = new,
-            Job::Switch(Some(turn)) => stream = Some(Stream::start(turn, sources.of(turn.step))),
-            Job::Switch(None) | Job::Pull(..) => {}
+        match (job, &mut stream) {
+            (Job::Close, _) => return,
+            (Job::Replace(new), _) => sources = new,
+            (Job::Switch(turn), _) => stream = turn.map(|turn| Stream::start(turn, sources.of(turn.step))),
+            (Job::Pull(steering, toward), Some(stream)) => stream.pull(shared, &mut sources, steering, toward),
+            (Job::BeginStill, Some(stream)) => stream.begin_still(shared, &mut sources),
+            (Job::Pull(..) | Job::BeginStill, None) => {}
         }
     }
 }
@@ -62,11 +63,15 @@ fn next_job(shared: &Shared, stream: Option<&Stream>) -> Job {
             return Job::Replace(sources);
         } else if wanted != stream.map(|stream| stream.turn) {
             return Job::Switch(wanted);
-        } else if let (Some(stream), Some(Visit { feed, .. })) = (stream, &mut state.visit)
+        } else if let (Some(stream), Some(Visit { feed, enrollment, .. })) = (stream, &mut state.visit)
             && !feed.ended
+            && !matches!(feed.still, Still::Taken(_))
             && (stream.pace == Pace::Live || feed.unjudged.is_none())
         {
-            return Job::Pull(feed.steering.take(), feed.challenge.as_ref().and_then(|challenge| challenge.side()));
+            let chosen = enrollment.attempt().is_some_and(|attempt| matches!(attempt.stage(), Stage::Taking { .. }));
+            let wants_still = chosen && matches!(feed.still, Still::Offered) && !stream.awaits_still;
+            let toward = feed.challenge.as_ref().and_then(|challenge| challenge.side());
+            return if wants_still { Job::BeginStill } else { Job::Pull(feed.steering.take(), toward) };
         }
         state = shared.wait(state, None);
     }
@@ -79,7 +84,17 @@ impl Stream {
             source.start();
             (source.pace(), source.dropped())
         });
-        Self { turn, pace, began, frames: 0, dropped_before, unreadable: 0 }
+        Self { turn, pace, began, frames: 0, dropped_before, unreadable: 0, awaits_still: false }
+    }
+
+    fn begin_still(&mut self, shared: &Shared, sources: &mut Sources) {
+        match sources.of(self.turn.step).filter(|source| source.offers_still()) {
+            Some(source) => {
+                source.begin_still();
+                self.awaits_still = true;
+            }
+            None => shared.change_in(self.turn, |visit| visit.feed.still = Still::NotOffered),
+        }
     }
 
     fn pull(&mut self, shared: &Shared, sources: &mut Sources, steering: Option<Option<Rect>>, toward: Option<Side>) {
@@ -100,11 +115,20 @@ impl Stream {
                 let at = if live { frame.received - self.began } else { RECORDED_FRAME_TIME * self.frames };
                 self.frames += 1;
                 let dropped = source.dropped().saturating_sub(self.dropped_before) + self.unreadable;
-                let arrival = Arrival { frame: Arc::new(frame), pace: self.pace, at, shared: serves_both_eyes };
+                let guides = live && self.turn.step == Step::Face && source.offers_still();
+                let arrival = Arrival { frame: Arc::new(frame), pace: self.pace, at, shared: serves_both_eyes, guides };
                 shared.change_in(self.turn, |Visit { feed, .. }| {
                     (feed.trouble, feed.dropped) = (None, dropped);
+                    feed.still = if guides { Still::Offered } else { Still::NotOffered };
                     feed.preview = Some(Arc::clone(&arrival.frame));
                     feed.unjudged = Some(arrival);
+                });
+            }
+            Delivery::Still(still) => {
+                self.awaits_still = false;
+                let trouble = still.as_ref().err().cloned().inspect(|trouble| tracing::warn!("no still: {trouble}"));
+                shared.change_in(self.turn, |Visit { feed, .. }| {
+                    (feed.still, feed.trouble, feed.unjudged) = (Still::Taken(still.ok().map(Arc::new)), trouble, None);
                 });
             }
             Delivery::Trouble(trouble) if live => {
@@ -130,7 +154,9 @@ impl Stream {
                     feed.trouble = nothing_read.then_some(trouble);
                 });
             }
-            Delivery::End => shared.change_in(self.turn, |visit| visit.feed.ended = true),
+            Delivery::End => {
+                shared.change_in(self.turn, |Visit { feed, .. }| (feed.ended, feed.still) = (true, Still::NotOffered))
+            }
             _ => {}
         }
     }

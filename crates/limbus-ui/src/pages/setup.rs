@@ -1,10 +1,11 @@
 //! The choice of cameras and profile, and the way to calibration.
 
 use egui::{Align, Layout, Rect, Ui};
-use limbus_camera::{Camera, Purpose, Role};
+use limbus_camera::{Camera, PassedOver, Purpose, Role};
 use limbus_station::{Phase, SourceNames, Step};
 
 use super::calibration::Calibration;
+use super::which_camera::label;
 use crate::Scene;
 use crate::look::{GAP, Icon, Look, Tone, Type};
 use crate::widgets::{Banner, Button, badge, card, choice, column, emblem, fact, muted};
@@ -44,6 +45,11 @@ impl SetupPage {
             ui.separator();
             if camera_line(ui, camera, free) {
                 self.calibration = Some(Calibration::of(ui, Some(camera.clone())));
+            }
+            if let Some(key) =
+                camera.passed_over.filter(|_| scene.equipment.settings.sources.is_empty()).and_then(reason)
+            {
+                muted(ui, ui.tr(key));
             }
         }
         if scene.equipment.cameras.is_empty() {
@@ -89,18 +95,28 @@ fn sources(ui: &mut Ui, scene: &mut Scene<'_>) {
 fn source_options(ui: &Ui, cameras: &[Camera], step: Step, present: Option<&String>) -> Vec<(Option<String>, String)> {
     // Only a color camera may take a portrait (19794-5 7.4.4).
     let fits = |camera: &&Camera| step != Step::Face || camera.role.map(Role::purpose) == Some(Purpose::Portrait);
-    let has_twin = |camera: &Camera| cameras.iter().filter(|other| other.name == camera.name).count() > 1;
-    let label = |camera: &Camera| {
-        if has_twin(camera) { format!("{} ({})", camera.name, camera.id) } else { camera.name.clone() }
-    };
     let mut options: Vec<_> =
-        cameras.iter().filter(fits).map(|camera| (Some(camera.id.clone()), label(camera))).collect();
+        cameras.iter().filter(fits).map(|camera| (Some(camera.id.clone()), label(camera, cameras))).collect();
     options
         .extend([(Some(SourceNames::PRACTICE.into()), ui.tr("ui-source-practice")), (None, ui.tr("ui-source-none"))]);
     if let Some(name) = present.filter(|name| options.iter().all(|(listed, _)| listed.as_ref() != Some(name))) {
         options.insert(0, (Some(name.clone()), name.clone()));
     }
     options
+}
+
+/// A camera that cannot be used shows its problem instead.
+fn reason(passed_over: PassedOver) -> Option<&'static str> {
+    Some(match passed_over {
+        PassedOver::Depth => "ui-passed-depth",
+        PassedOver::LoginSensor => "ui-passed-login",
+        PassedOver::MaybeMonochrome => "ui-passed-monochrome",
+        PassedOver::Undescribed => "ui-passed-undescribed",
+        PassedOver::NotUsb => "ui-passed-not-usb",
+        PassedOver::FewerPixels => "ui-passed-pixels",
+        PassedOver::Tie => "ui-passed-tie",
+        _ => return None,
+    })
 }
 
 /// Returns whether it is to be calibrated.
@@ -116,7 +132,8 @@ fn camera_line(ui: &mut Ui, camera: &Camera, free: bool) -> bool {
             ui.vertical(|ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 ui.label(Type::Strong.of(&camera.name));
-                let detail = camera.mode.map_or_else(|| camera.id.clone(), |mode| format!("{} · {mode}", camera.id));
+                let live = camera.mode.map(|mode| mode.to_string()).or(camera.program.clone());
+                let detail = live.map_or_else(|| camera.id.clone(), |live| format!("{} · {live}", camera.id));
                 ui.add(egui::Label::new(Type::Caption.of(detail).color(ui.palette().muted)).truncate());
             });
             pressed

@@ -4,7 +4,7 @@ mod trial;
 
 use std::io::{self, Write};
 
-use limbus_camera::{Camera, Mode};
+use limbus_camera::{Camera, Connection, Mode, UnusableMode};
 
 use crate::outcome::Outcome;
 
@@ -13,7 +13,7 @@ pub(crate) struct Args {
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
-    /// Stream from this camera, and report its rate, its faults and the frames it lost
+    /// Stream from this camera or pipe, and report its rate, its faults and the frames it lost
     #[arg(long, value_name = "CAMERA")]
     test: Option<String>,
     #[command(flatten)]
@@ -60,25 +60,41 @@ fn rows(camera: &Camera) -> Vec<(&'static str, String)> {
         identity.interface,
         identity.port
     );
-    let mut rows = vec![("Name", camera.name.clone()), ("USB", usb)];
+    let mut rows = vec![("Name", camera.name.clone())];
+    rows.extend((identity.connection == Connection::Usb).then_some(("USB", usb)));
     rows.extend(camera.device.as_ref().map(|path| ("Device", path.display().to_string())));
     rows.extend(camera.role.map(|role| ("Role", format!("{role}{}", if camera.infrared { ", infrared" } else { "" }))));
     rows.extend(camera.profile.clone().map(|name| ("Profile", name)));
-    if let Some((mode, backend)) = camera.mode.zip(camera.backend) {
-        rows.push(("Streams", format!("{mode}, through {backend}")));
+    let through = |program: &String| format!("through {program}");
+    let in_mode = camera.mode.zip(camera.backend).map(|(mode, backend)| format!("{mode}, through {backend}"));
+    if let Some(live) = in_mode.or(camera.program.as_ref().map(through)) {
+        rows.push(("Streams", live));
+        let still = camera.still_mode.map(|mode| mode.to_string()).or(camera.still_program.as_ref().map(through));
+        rows.extend(still.map(|still| ("Portraits", still)));
         rows.push(("Calibration", calibration(camera)));
     }
     let same_pictures = |a: &Mode, b: &Mode| (a.format, a.width, a.height) == (b.format, b.width, b.height);
     for (index, modes) in camera.modes.chunk_by(same_pictures).enumerate() {
-        let rates: Vec<String> = modes.iter().map(|mode| ((mode.fps * 100.0).round() / 100.0).to_string()).collect();
         let Mode { format, width, height, .. } = modes[0];
         rows.push((
             if index == 0 { "Modes" } else { "" },
-            format!("{format} {width}x{height} at {} fps", rates.join(", ")),
+            format!("{format} {width}x{height} at {} fps", rates(modes.iter().map(|mode| mode.fps))),
         ));
     }
+    let same_size =
+        |a: &UnusableMode, b: &UnusableMode| (&a.format, a.width, a.height) == (&b.format, b.width, b.height);
+    for (index, modes) in camera.unusable_modes.chunk_by(same_size).enumerate() {
+        let UnusableMode { format, width, height, reason, .. } = &modes[0];
+        let text = format!("{format} {width}x{height} at {} fps: {reason}", rates(modes.iter().map(|mode| mode.fps)));
+        rows.push((if index == 0 { "Not streamed" } else { "" }, text));
+    }
+    rows.extend(camera.passed_over.map(|reason| ("Passed over", reason.to_string())));
     rows.extend(camera.problem.as_ref().map(|problem| ("Problem", problem.detail.clone())));
     rows
+}
+
+fn rates(all: impl Iterator<Item = f64>) -> String {
+    all.map(|fps| ((fps * 100.0).round() / 100.0).to_string()).collect::<Vec<_>>().join(", ")
 }
 
 fn calibration(camera: &Camera) -> String {
