@@ -28,10 +28,13 @@ pub(crate) fn wait_for(what: &str, mut condition: impl FnMut() -> bool) -> Resul
 
 /// Writes the camera profile for a serial.
 pub(crate) fn set_profile(serial: &str, text: &str) -> Result<()> {
+    write_profile(serial, &format!("{text}\n[match]\nusb = '{VENDOR:04x}:{PRODUCT:04x}'\nserial = '{serial}'\n"))
+}
+
+pub(crate) fn write_profile(name: &str, text: &str) -> Result<()> {
     let folder = format!("{HOME}/.config/limbus/cameras");
     fs::create_dir_all(&folder)?;
-    let text = format!("{text}\n[match]\nusb = '{VENDOR:04x}:{PRODUCT:04x}'\nserial = '{serial}'\n");
-    Ok(fs::write(format!("{folder}/{serial}.toml"), text)?)
+    Ok(fs::write(format!("{folder}/{name}.toml"), text)?)
 }
 
 #[derive(Clone)]
@@ -134,6 +137,16 @@ impl Limbus {
 
     pub(crate) fn signal(&self, name: &str) -> Result<()> {
         ensure!(Command::new("kill").args([name, &self.child.id().to_string()]).status()?.success());
+        Ok(())
+    }
+
+    /// Sends a signal, which must be what ends it.
+    pub(crate) fn end_by(mut self, signal: &str) -> Result<()> {
+        self.signal(signal)?;
+        let deadline = Instant::now() + PATIENCE;
+        while self.read(deadline)?.is_some() {}
+        let ended = self.child.wait()?;
+        ensure!(ended.code().is_none(), "{ended} after {signal}\n{}", self.transcript());
         Ok(())
     }
 

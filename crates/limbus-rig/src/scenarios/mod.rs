@@ -4,6 +4,7 @@ mod discovery;
 mod enrollment;
 mod faults;
 mod formats;
+mod quirks;
 
 use std::fs;
 use std::path::Path;
@@ -31,6 +32,9 @@ pub(crate) const ALL: &[(&str, Scenario)] = &[
     ("stale", faults::stale),
     ("busy", faults::busy),
     ("full-bus", faults::full_bus),
+    ("slow-start", quirks::slow_start),
+    ("signals", quirks::signals),
+    ("vivid", quirks::vivid),
     ("exposure", enrollment::exposure),
     ("calibration", enrollment::calibration),
     ("enroll", enrollment::two_cameras_on_one_bus),
