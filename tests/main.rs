@@ -19,5 +19,6 @@ mod records;
 mod reports;
 mod scans;
 mod store;
+mod streams;
 mod support;
 mod window;

@@ -3,6 +3,7 @@ step-right_eye = Right eye
 step-left_eye = Left eye
 
 guide-hold-still = Hold still
+guide-still-again = That picture did not come out. Hold still for another
 guide-face = Look straight at the camera
 guide-right_eye = Bring your right eye to the camera
 guide-left_eye = Bring your left eye to the camera
@@ -13,6 +14,7 @@ guide-one-eye = These pictures show different eyes. Use those of one eye only
 
 check-face-same_person = The same person throughout
 check-iris-same_person = The same eye throughout
+check-face-still = The camera took the picture
 check-iris-other_eye = Not the same eye twice
 
 refusal-busy = An enrollment is under way. Finish or cancel it first.

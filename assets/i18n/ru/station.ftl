@@ -3,6 +3,7 @@ step-right_eye = Правый глаз
 step-left_eye = Левый глаз
 
 guide-hold-still = Не двигайтесь
+guide-still-again = Снимок не получился. Не двигайтесь, снимем ещё раз
 guide-face = Смотрите прямо в камеру
 guide-right_eye = Посмотрите в камеру правым глазом
 guide-left_eye = Посмотрите в камеру левым глазом
@@ -13,6 +14,7 @@ guide-one-eye = На этих снимках разные глаза. Остав
 
 check-face-same_person = Везде один человек
 check-iris-same_person = Везде один глаз
+check-face-still = Камера сделала снимок
 check-iris-other_eye = Другой глаз
 
 refusal-busy = Идёт регистрация. Сначала завершите или отмените её.

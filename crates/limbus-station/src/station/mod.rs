@@ -7,6 +7,7 @@ mod office;
 mod presence;
 mod snapshot;
 mod state;
+mod still;
 mod worker;
 
 use std::sync::Arc;

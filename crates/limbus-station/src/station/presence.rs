@@ -85,6 +85,7 @@ impl Visit {
         // The stream's look is a few frames old, so the frame that is stored is heard as well.
         sight.into_iter().for_each(|sight| self.feed.sitting.see(sight, capture.judged.frame.origin.file.as_deref()));
         let in_step = self.feed.sitting.difference().filter(|_| capture.frames > 1);
+        let in_step = in_step.into_iter().chain(self.feed.still_difference.take());
         capture.with_check(same_person(step, earlier.into_iter().chain(in_step).reduce(f64::max)))
     }
 

@@ -7,6 +7,7 @@ use limbus_imaging::{Frame, Origin, Pace, Rect, Trouble};
 
 use super::head_turn::{HeadTurn, TurnTerms};
 use super::presence::Presence;
+use super::still::Still;
 use super::{Ending, Phase, Snapshot, StepState};
 use crate::enrollment::{Enrollment, Outcome, Sitting, Stage};
 use crate::judge::Sight;
@@ -78,6 +79,9 @@ pub(super) struct Feed {
     pub(super) trouble: Option<Trouble>,
     pub(super) ended: bool,
     pub(super) dropped: u64,
+    pub(super) still: Still,
+    /// How far the still is from the live view's person.
+    pub(super) still_difference: Option<f64>,
     pub(super) sitting: Sitting<Sight>,
     pub(super) challenge: Option<Challenge>,
     /// Where the last judged frame had its subject, for steering exposure.
@@ -91,6 +95,8 @@ pub(super) struct Arrival {
     pub(super) at: Duration,
     /// The source serves both eyes, one after the other.
     pub(super) shared: bool,
+    /// A still will be taken in its place.
+    pub(super) guides: bool,
 }
 
 impl Shared {

@@ -10,6 +10,7 @@ use limbus_store::Store;
 use super::eyes::Pairing;
 use super::head_turn::SightGauge;
 use super::state::{Arrival, Shared, State, Turn, Visit};
+use super::still::{Still, as_guide};
 use super::{Ending, StepState};
 use crate::enrollment::Stage;
 use crate::judge::{Request, Sight};
@@ -29,6 +30,7 @@ enum Job {
     Judge(Turn, Arrival, Option<Arc<Judged>>),
     Exhaust(Turn),
     Develop { turn: Turn, shot: Arc<Judged>, by_hand: bool, frames: u32, dropped: u64 },
+    Still { turn: Turn, still: Option<Arc<Frame>>, guided: Arc<Judged>, by_hand: bool, frames: u32, dropped: u64 },
     Import(Step, Arc<Frame>),
     Revise(Arc<Capture>, JudgeOptions),
     Pair(Pairing),
@@ -69,7 +71,14 @@ fn find_job(state: &mut State) -> Option<Job> {
     match attempt.stage() {
         Stage::Taking { shot, by_hand } => {
             let (frames, dropped) = (attempt.frames(), visit.feed.dropped);
-            Some(Job::Develop { turn, shot: Arc::clone(shot), by_hand: *by_hand, frames, dropped })
+            let (shot, by_hand) = (Arc::clone(shot), *by_hand);
+            match &visit.feed.still {
+                Still::NotOffered => Some(Job::Develop { turn, shot, by_hand, frames, dropped }),
+                Still::Offered => None,
+                Still::Taken(still) => {
+                    Some(Job::Still { turn, still: still.clone(), guided: shot, by_hand, frames: frames + 1, dropped })
+                }
+            }
         }
         Stage::Watching if visit.held => None,
         Stage::Watching => match visit.feed.unjudged.take() {
@@ -129,6 +138,11 @@ impl Worker<'_> {
                 let capture = self.develop(&shot, context.request(turn.step));
                 self.keep(turn, capture.map(|capture| capture.after(frames, dropped, by_hand)), &context.profile);
             }
+            Job::Still { turn, still, guided, by_hand, frames, dropped } => {
+                let capture = still
+                    .map(|still| Ok(self.develop_whole(turn.step, &still, context)?.after(frames, dropped, by_hand)));
+                self.keep_still(turn, capture.transpose(), &guided, &context.profile);
+            }
             Job::Import(step, frame) => self.import(step, &frame, context),
             Job::Revise(face, options) => self.revise(&face, options, context),
             Job::Pair(pairing) => {
@@ -140,9 +154,10 @@ impl Worker<'_> {
     }
 
     fn judge_frame(&mut self, turn: Turn, arrival: Arrival, closest: Option<&Judged>, context: &Context) {
-        let Arrival { frame, pace, at, shared } = arrival;
+        let Arrival { frame, pace, at, shared, guides } = arrival;
         self.tracking = Some(turn);
-        let judged = guarded(|| self.judge.frame(frame, &context.request(turn.step), pace).map(Arc::new));
+        let judged = guarded(|| self.judge.frame(frame, &context.request(turn.step), pace));
+        let judged = judged.map(|judged| Arc::new(if guides { as_guide(judged) } else { judged }));
         // A recording of both eyes goes from one to the other without waiting to be asked.
         let moved_on = shared
             && pace == Pace::Recorded
@@ -215,11 +230,26 @@ impl Worker<'_> {
         });
     }
 
-    fn import(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) {
-        let capture = guarded(|| {
+    fn keep_still(&self, turn: Turn, still: Result<Option<Capture>, Error>, guided: &Arc<Judged>, profile: &Profile) {
+        let mut admitted = true;
+        if let Ok(still) = &still {
+            self.shared.change_in(turn, |visit| admitted = visit.admit_still(still.as_ref(), guided, profile));
+        }
+        if let Some(still) = still.transpose().filter(|_| admitted) {
+            self.keep(turn, still, profile);
+        }
+        self.shared.change_in(turn, |visit| visit.feed.still = Still::Offered);
+    }
+
+    fn develop_whole(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) -> Result<Capture, Error> {
+        guarded(|| {
             let judged = self.judge.frame(Arc::clone(frame), &context.request(step), Pace::Still)?;
             Capture::develop(Arc::new(judged), &context.profile)
-        });
+        })
+    }
+
+    fn import(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) {
+        let capture = self.develop_whole(step, frame, context);
         self.shared.change_in_enrollment(context.enrollment, |visit| {
             visit.imports.retain(|(waiting, picture)| *waiting != step || !Arc::ptr_eq(picture, frame));
             match capture {

@@ -24,6 +24,9 @@ pub(super) fn show(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>, enroll: &
     for fault in scene.equipment.faults() {
         Banner::new(Tone::Caution, ui.tr("ui-source-failed")).detail(fault).show_atop(ui, &mut rect);
     }
+    if crate::pages::ask_which_camera(ui, rect, scene.equipment) {
+        return None;
+    }
     if !ready {
         return no_camera(ui, rect, scene);
     }

@@ -1,5 +1,6 @@
 //! Drives the whole window through its AccessKit labels, over a real station and a real store.
 
+mod cameras;
 mod desk;
 mod documents;
 mod driver;

@@ -15,7 +15,8 @@ use crate::{interrupt, show};
 const PATIENCE: Duration = Duration::from_millis(250);
 
 #[derive(clap::Args)]
-#[command(after_help = "SRC is a camera (see `limbus devices`), a picture, a folder of frames, or `practice`. \
+#[command(after_help = "SRC is a camera (see `limbus devices`), a picture, a folder of frames, `practice`, \
+or a live stream of MJPEG or PNM frames: `-` or a named pipe. \
 With no source given, the settings' or the connected cameras are used.")]
 pub(crate) struct Args {
     #[command(flatten)]

@@ -81,6 +81,7 @@ enum Command {
 
 impl Cli {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
+        let _watch = crate::interrupt::watch(matches!(self.command, Some(Command::Serve(_))))?;
         match self.command {
             None => window::run(self.window),
             Some(Command::Enroll(args)) => enroll::run(args),
