@@ -20,6 +20,8 @@ pub(crate) struct Products(Instructions);
 enum Instructions {
     Portable,
     #[cfg(target_arch = "x86_64")]
+    Sse2,
+    #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Vnni,
@@ -28,7 +30,11 @@ enum Instructions {
 impl Products {
     pub(crate) fn best_within(level: Level) -> Self {
         Self(match level {
-            Level::Scalar | Level::Portable => Instructions::Portable,
+            Level::Scalar => Instructions::Portable,
+            #[cfg(not(target_arch = "x86_64"))]
+            Level::Portable => Instructions::Portable,
+            #[cfg(target_arch = "x86_64")]
+            Level::Portable => Instructions::Sse2,
             #[cfg(target_arch = "x86_64")]
             Level::Avx512(_) if is_x86_feature_detected!("avx512vnni") => Instructions::Vnni,
             #[cfg(target_arch = "x86_64")]
@@ -42,6 +48,9 @@ impl Products {
         let rows: [_; TILE_ROWS] = std::array::from_fn(|row| &quads[row * panel.len()..][..panel.len()]);
         match self.0 {
             Instructions::Portable => portable(rows, panel, sums, tile),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: every x86-64 processor has the instructions.
+            Instructions::Sse2 => unsafe { sse2(rows, panel, sums, tile) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves that the processor has the instructions.
             Instructions::Avx2 => unsafe { avx2(rows, panel, tile) },
@@ -71,6 +80,37 @@ fn portable(rows: Rows, panel: &Panel, sums: &[i32; COLUMNS], tile: &mut Tile) {
         for ((total, quad), sum) in tile.iter_mut().zip(totals.as_flattened().chunks(QUAD)).zip(sums) {
             *total = quad.iter().sum::<i32>() - i32::from(ZERO) * sum;
         }
+    }
+}
+
+/// Widens the even and the odd bytes apart, so that each column's sum stays in its own lane.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "sse2")]
+fn sse2(rows: Rows, panel: &Panel, sums: &[i32; COLUMNS], tile: &mut Tile) {
+    const LANES: usize = 4;
+    let mut totals = [[_mm_setzero_si128(); TILE_ROWS]; COLUMNS / LANES];
+    let mut levels = [[_mm_setzero_si128(); 2]; TILE_ROWS];
+    for (at, weights) in panel.iter().enumerate() {
+        for (levels, row) in levels.iter_mut().zip(rows) {
+            let quad = i32::from_le_bytes(row[at]);
+            *levels = [_mm_set1_epi32(quad & 0x00ff_00ff), _mm_set1_epi32((quad >> 8) & 0x00ff_00ff)];
+        }
+        for (weights, totals) in weights.as_chunks::<{ LANES * QUAD }>().0.iter().zip(&mut totals) {
+            // SAFETY: the chunk is one vector long.
+            let weights = unsafe { _mm_loadu_si128(weights.as_ptr().cast()) };
+            let (even, odd) = (_mm_srai_epi16::<8>(_mm_slli_epi16::<8>(weights)), _mm_srai_epi16::<8>(weights));
+            for (total, levels) in totals.iter_mut().zip(&levels) {
+                let quads = _mm_add_epi32(_mm_madd_epi16(even, levels[0]), _mm_madd_epi16(odd, levels[1]));
+                *total = _mm_add_epi32(*total, quads);
+            }
+        }
+    }
+    for (row, tile) in tile.iter_mut().enumerate() {
+        for (totals, place) in totals.iter().zip(tile.as_chunks_mut::<LANES>().0) {
+            // SAFETY: the chunk is one vector long.
+            unsafe { _mm_storeu_si128(place.as_mut_ptr().cast(), totals[row]) };
+        }
+        tile.iter_mut().zip(sums).for_each(|(total, sum)| *total -= i32::from(ZERO) * sum);
     }
 }
 
