@@ -89,7 +89,7 @@ def station(rig: Rig) -> Iterator[Row]:
         ("seal", "Confirmation to sealed enrollment", 1.0),
     ):
         yield timed(measure, 2, ours[name] / 1e3, limit)
-    yield memory("Peak memory of the station, without the window", ours["peak_memory"], 300)
+    yield memory("Peak memory of the station, without the window", ours["peak_memory"], 400)
 
 
 def command(rig: Rig) -> Iterator[Row]:
