@@ -68,6 +68,7 @@ step-face = الوجه
 step-right_eye = العين اليمنى
 step-left_eye = العين اليسرى
 guide-hold-still = لا تتحرك
+guide-still-again = لم تنجح الصورة. لا تتحرك لالتقاط صورة أخرى
 advice-iris-hold-still = لا تتحرك
 guide-face = انظر مباشرة إلى الكاميرا
 advice-iris-look = انظر مباشرة إلى الكاميرا

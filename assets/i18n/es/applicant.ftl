@@ -68,6 +68,7 @@ step-face = Cara
 step-right_eye = Ojo derecho
 step-left_eye = Ojo izquierdo
 guide-hold-still = No se mueva
+guide-still-again = La foto no ha salido bien. No se mueva para tomar otra
 advice-iris-hold-still = No se mueva
 guide-face = Mire directamente a la cámara
 advice-iris-look = Mire directamente a la cámara

@@ -68,6 +68,7 @@ step-face = Visage
 step-right_eye = Œil droit
 step-left_eye = Œil gauche
 guide-hold-still = Ne bougez plus
+guide-still-again = La photo n’est pas réussie. Ne bougez plus pour une autre
 advice-iris-hold-still = Ne bougez plus
 guide-face = Regardez droit vers la caméra
 advice-iris-look = Regardez droit vers la caméra
