@@ -62,6 +62,8 @@ fn a_code_held_up_to_the_camera_is_offered_and_nothing_is_taken_before_it_is_con
     let camera = Puppet::showing(Qr::of("A-1024").unwrap().picture(6).into());
     let mut kiosk = kiosk(WIDE, Sources::new().with(Step::Face, camera.clone()), |options| {
         options.settings.kiosk_reference = vec![ReferenceInput::Camera];
+        // The puppet cannot turn its head.
+        options.settings.live_head = Some(false);
     });
     kiosk.press("English");
     kiosk.press("I agree");
