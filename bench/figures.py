@@ -155,6 +155,8 @@ def running(rig: Rig, command: list[str], environment: dict[str, str]) -> Iterat
 
 def window(rig: Rig) -> Iterator[Row]:
     """Enter starts an enrollment and F5 saves it. Neither does anything while the pictures are being taken."""
+    # A store that is new would have the window offer to back up its key.
+    rig.limbus("enroll --face practice --store desk")
     with running(
         rig, ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1920x1080x24"], rig.environment
     ) as x:
@@ -162,7 +164,7 @@ def window(rig: Rig) -> Iterator[Row]:
         desk = [*rig.on_cores(2), str(rig.program("limbus")), "--practice", "--store", "desk"]
         with running(rig, desk, environment) as limbus:
             deadline = time.monotonic() + 90
-            while stored(rig, "desk") < 2:
+            while len(rig.limbus("store list --json --store desk").stdout.splitlines()) < 3:
                 if limbus.poll() is not None or time.monotonic() > deadline:
                     raise BenchError("the window did not finish two enrollments")
                 keys = ["xdotool", "search", "--class", "limbus", "windowfocus", "key", "--window", "0", "Return", "F5"]
@@ -171,14 +173,6 @@ def window(rig: Rig) -> Iterator[Row]:
             status = dict(line.split(":", 1) for line in Path(f"/proc/{limbus.pid}/status").read_text().splitlines())
     peak_mb = int(status["VmHWM"].split()[0]) * 1024 / 1e6
     yield memory("Peak memory of the window over two enrollments, with Mesa's software renderer", peak_mb, 300)
-
-
-def stored(rig: Rig, folder: str) -> int:
-    try:
-        return len(rig.limbus(f"store list --json --store {folder}").stdout.splitlines())
-    except BenchError:
-        # The window has not made the store yet.
-        return 0
 
 
 GROUPS: list[Callable[[Rig], Iterator[Row]]] = [iris, face, models, station, window, command, records, store]
