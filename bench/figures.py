@@ -68,6 +68,8 @@ def face(rig: Rig) -> Iterator[Row]:
         )
     rate = 1 / rig.divan("face", "mjpeg", cores=2)["face_1080p_mjpeg_tracked"]
     yield Row("Live face analysis of 1080p MJPEG, with decoding", 2, f"{rate:.0f} frames/s", "≥ 30", rate >= 30)
+    parallax = rig.divan("face", "parallax", cores=1)["face_1080p_parallax"]
+    yield timed("Parallax of a 1080p frame, during the turn", 1, parallax)
 
 
 def models(rig: Rig) -> Iterator[Row]:
