@@ -60,6 +60,22 @@ pub(crate) enum Op {
     Gather(Vec<u32>),
     /// The values of the inputs, one after the other.
     Concat,
+    Strips(StripOp),
+}
+
+/// An operation on pictures in strips, whose widths are filled up to whole strips. See [`crate::arrange`].
+#[derive(Clone)]
+pub(crate) enum StripOp {
+    Enter,
+    Leave,
+    /// As [`Op::Conv`], with a size and a stride of 1.
+    Pointwise(Filter),
+    /// As [`Op::Depthwise`], with a size of 3. `width` is the output's true one.
+    Depthwise {
+        filter: Filter,
+        before: [usize; 2],
+        width: usize,
+    },
 }
 
 #[derive(Clone)]

@@ -9,9 +9,10 @@
 //! assert_eq!(session.output(0).len(), 256 * 256);
 //! ```
 //!
-//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens and `plan` turns into `kernels`. The
-//! [`Encoder`] is a transformer, and has an executor of its own.
+//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens, `arrange` lays out, and `plan` turns into
+//! `kernels`. The [`Encoder`] is a transformer, and has an executor of its own.
 
+mod arrange;
 mod blendshapes;
 mod buffer;
 mod canonical;

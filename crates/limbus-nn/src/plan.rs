@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use crate::arrange::arrange;
 use crate::buffer::Buffer;
 use crate::graph::{Graph, volume};
 use crate::kernels::{self, Kernel};
@@ -35,7 +36,8 @@ impl Place {
 }
 
 impl Plan {
-    pub(crate) fn new(mut graph: Graph, level: Level) -> Self {
+    pub(crate) fn new(graph: Graph, level: Level) -> Self {
+        let mut graph = arrange(graph, level.lanes());
         let nodes = mem::take(&mut graph.nodes);
         let mut last_reader = vec![None; graph.tensors.len()];
         for (index, node) in nodes.iter().enumerate() {

@@ -86,9 +86,8 @@ pub(super) fn multiply<S: Simd>(
 ) {
     simd.enter(
         #[inline(always)]
-        || match S::LANES {
-            // AVX-512 has 32 registers, and the others 16.
-            16 => in_tiles::<S, 12>(simd, left, right, product, columns),
+        || match S::REGISTERS {
+            32 => in_tiles::<S, 12>(simd, left, right, product, columns),
             _ => in_tiles::<S, 6>(simd, left, right, product, columns),
         },
     );

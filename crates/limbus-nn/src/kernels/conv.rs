@@ -3,7 +3,7 @@
 use super::activate;
 use crate::buffer::Buffer;
 use crate::graph::{Activation, Filter, Shape};
-use crate::simd::{Simd, Vectorized, load_strided, pieces, store_strided, vector_starts};
+use crate::simd::{Level, Simd, Vectorized, load_strided, pieces, store_strided, vector_starts};
 
 /// All panels go over this many pixels before the next ones, so that the input stays in the first-level cache.
 const BLOCK_PIXELS: usize = 48;
@@ -31,13 +31,13 @@ struct Panel {
 }
 
 impl Conv {
-    pub(super) fn new(filter: Filter, inputs: &[Shape], output: Shape, lanes: usize) -> Self {
+    pub(super) fn new(filter: Filter, inputs: &[Shape], output: Shape, level: Level) -> Self {
+        let lanes = level.lanes();
         let [_, _, input_width, input_channels] = inputs[0];
         let [_, height, width, channels] = output;
         let depth = filter.size * filter.size * input_channels;
         let starts: Vec<_> = vector_starts(channels, lanes).collect();
-        // AVX-512 has 32 registers, and the others 16.
-        let most_vectors = if lanes == 16 { 4 } else { 2 };
+        let most_vectors = if level.registers() == 32 { 4 } else { 2 };
         let vectors = starts.len().div_ceil(starts.len().div_ceil(most_vectors));
         let panels = starts.chunks(vectors).map(|starts| {
             let mut weights = Buffer::zeroed(depth * starts.len() * lanes);
@@ -76,11 +76,11 @@ impl Vectorized for Conv {
                 let output = &mut output[first * self.channels..];
                 for panel in &self.panels {
                     let pass = Pass { conv: self, panel, input, residual, pixels: block.min(self.width - x) };
-                    match (panel.starts.len(), S::LANES) {
+                    match (panel.starts.len(), S::REGISTERS) {
                         (1, _) => pass.cover::<S, 8, 1>(simd, output),
-                        (2, 16) => pass.cover::<S, 8, 2>(simd, output),
-                        (3, 16) => pass.cover::<S, 4, 3>(simd, output),
-                        (4, 16) => pass.cover::<S, 4, 4>(simd, output),
+                        (2, 32) => pass.cover::<S, 8, 2>(simd, output),
+                        (3, 32) => pass.cover::<S, 4, 3>(simd, output),
+                        (4, 32) => pass.cover::<S, 4, 4>(simd, output),
                         _ => pass.cover::<S, 6, 2>(simd, output),
                     }
                 }

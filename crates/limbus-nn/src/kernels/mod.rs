@@ -1,4 +1,4 @@
-//! The arithmetic. Channels lie next to each other in memory, and vectors run along them.
+//! The arithmetic. Outside `strips`, channels lie next to each other in memory, and vectors run along them.
 
 // Counted loops over small arrays are what the compiler unrolls into registers.
 #![allow(clippy::needless_range_loop)]
@@ -7,6 +7,7 @@ mod conv;
 mod depthwise;
 mod elementwise;
 mod spatial;
+mod strips;
 
 use crate::graph::{Activation, Binary, Op, Shape, volume};
 use crate::simd::{Level, Simd, Vectorized};
@@ -26,7 +27,7 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
     let input = inputs[0];
     let level = widest.fitting(output[3]);
     match op {
-        Op::Conv(filter) => vectorized(level, conv::Conv::new(filter, inputs, output, level.lanes())),
+        Op::Conv(filter) => vectorized(level, conv::Conv::new(filter, inputs, output, level)),
         Op::Depthwise { filter, before } => vectorized(level, depthwise::Depthwise { filter, before, input, output }),
         Op::MaxPool => vectorized(level, spatial::MaxPool { input, output }),
         Op::Resize => vectorized(level, spatial::Resize::new(input, output)),
@@ -52,6 +53,7 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
             head.copy_from_slice(first);
             tail.copy_from_slice(second);
         }),
+        Op::Strips(op) => strips::prepare(op, inputs, output, widest),
     }
 }
 
@@ -75,6 +77,27 @@ fn vectorized(level: Level, work: impl Vectorized + Send + Sync + 'static) -> Bo
 /// Activates vectors that all start at `channel`.
 #[inline(always)]
 fn activate<S: Simd, const N: usize>(simd: S, activation: &Activation, channel: usize, vectors: &mut [S::Vector; N]) {
+    activate_by::<S, N, false>(simd, activation, channel, vectors);
+}
+
+/// Activates vectors whose lanes all belong to `channel`.
+#[inline(always)]
+fn activate_channel<S: Simd, const N: usize>(
+    simd: S,
+    activation: &Activation,
+    channel: usize,
+    vectors: &mut [S::Vector; N],
+) {
+    activate_by::<S, N, true>(simd, activation, channel, vectors);
+}
+
+#[inline(always)]
+fn activate_by<S: Simd, const N: usize, const ONE_CHANNEL: bool>(
+    simd: S,
+    activation: &Activation,
+    channel: usize,
+    vectors: &mut [S::Vector; N],
+) {
     let zero = simd.splat(0.0);
     match activation {
         Activation::None => {}
@@ -84,7 +107,7 @@ fn activate<S: Simd, const N: usize>(simd: S, activation: &Activation, channel: 
             }
         }
         Activation::Prelu(slopes) => {
-            let slope = simd.load(&slopes[channel..]);
+            let slope = if ONE_CHANNEL { simd.splat(slopes[channel]) } else { simd.load(&slopes[channel..]) };
             for x in vectors {
                 *x = simd.mul_add(simd.min(*x, zero), slope, simd.max(*x, zero));
             }

@@ -78,12 +78,14 @@ impl Vectorized for Resize {
 pub(super) fn pad(input: &[f32], from: Shape, [top, left]: [usize; 2], output: &mut [f32], to: Shape) {
     let mut input_rows = input.chunks_exact(from[2] * from[3]);
     for (y, row) in output.chunks_exact_mut(to[2] * to[3]).enumerate() {
-        row.fill(0.0);
-        let Some(input) = (y >= top).then(|| input_rows.next()).flatten() else { continue };
-        let row = &mut row[left * to[3]..];
+        let input = (y >= top).then(|| input_rows.next()).flatten().unwrap_or_default();
+        let (before, row) = row.split_at_mut(left * to[3]);
+        before.fill(0.0);
         if from[3] == to[3] {
             row[..input.len()].copy_from_slice(input);
+            row[input.len()..].fill(0.0);
         } else {
+            row.fill(0.0);
             for (pixel, input) in row.chunks_exact_mut(to[3]).zip(input.chunks_exact(from[3])) {
                 pixel[..input.len()].copy_from_slice(input);
             }

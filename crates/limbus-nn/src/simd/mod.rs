@@ -1,5 +1,8 @@
 //! Vectors of floats, in the widest form that the processor is found to have at run time.
 
+#[cfg(target_arch = "aarch64")]
+#[allow(unsafe_code)]
+mod neon;
 mod portable;
 #[allow(unsafe_code)]
 mod products;
@@ -20,6 +23,8 @@ pub(crate) use strided::{load_strided, pieces, store_strided};
 pub(crate) trait Simd: Copy {
     type Vector: Copy;
     const LANES: usize;
+    /// How many vectors the processor holds at once.
+    const REGISTERS: usize;
 
     /// Calls `work` in a function of its own that is compiled for this instruction set. The closure, and all that it
     /// calls, must be `#[inline(always)]` to benefit.
@@ -39,6 +44,12 @@ pub(crate) trait Simd: Copy {
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a * b + c`
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// The even lanes of `a` and then of `b`, and likewise the odd ones.
+    fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+    /// In each lane, what lies one lane earlier in a row of vectors.
+    fn lanes_before(self, previous: Self::Vector, vector: Self::Vector) -> Self::Vector;
+    /// In each lane, what lies one lane later.
+    fn lanes_after(self, vector: Self::Vector, next: Self::Vector) -> Self::Vector;
 }
 
 /// Work that is written once for every instruction set. `run` must be `#[inline(always)]`.
@@ -59,10 +70,12 @@ pub(crate) enum Level {
     Avx2(x86::Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(x86::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon,
 }
 
-/// The instruction set that the models run on: `avx512`, `avx2` or `portable`. It is the best that the processor has,
-/// unless the environment variable `LIMBUS_SIMD` names a lesser one.
+/// The instruction set that the models run on: `avx512`, `avx2`, `neon` or `portable`. It is the best that the
+/// processor has, unless the environment variable `LIMBUS_SIMD` names a lesser one.
 pub fn instruction_set() -> &'static str {
     Level::chosen().name()
 }
@@ -73,6 +86,8 @@ impl Level {
         let levels = [Self::Scalar, Self::Portable].into_iter();
         #[cfg(target_arch = "x86_64")]
         let levels = levels.chain(x86::Avx2::detect().map(Self::Avx2)).chain(x86::Avx512::detect().map(Self::Avx512));
+        #[cfg(target_arch = "aarch64")]
+        let levels = levels.chain([Self::Neon]);
         levels.collect()
     }
 
@@ -92,6 +107,8 @@ impl Level {
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => "neon",
         }
     }
 
@@ -103,13 +120,29 @@ impl Level {
             Self::Avx2(_) => x86::Avx2::LANES,
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => x86::Avx512::LANES,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => neon::Neon::LANES,
+        }
+    }
+
+    pub(crate) fn registers(self) -> usize {
+        match self {
+            Self::Scalar | Self::Portable => Portable::<4>::REGISTERS,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => x86::Avx2::REGISTERS,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => x86::Avx512::REGISTERS,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => neon::Neon::REGISTERS,
         }
     }
 
     /// The widest level up to this one whose vectors fit into `len` values.
     pub(crate) fn fitting(self, len: usize) -> Self {
-        let lanes = self.lanes().min(len);
-        Self::available().into_iter().rfind(|level| level.lanes() <= lanes).unwrap_or(Self::Scalar)
+        if self.lanes() <= len {
+            return self;
+        }
+        Self::available().into_iter().rfind(|level| level.lanes() <= len).unwrap_or(Self::Scalar)
     }
 
     pub(crate) fn perform(self, task: impl Task) {
@@ -119,6 +152,8 @@ impl Level {
             Self::Avx2(simd) => task.perform(simd),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(simd) => task.perform(simd),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => task.perform(neon::Neon),
         }
     }
 
@@ -136,6 +171,8 @@ impl Level {
             Self::Avx2(simd) => on(simd, work, first, second, output),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(simd) => on(simd, work, first, second, output),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => on(neon::Neon, work, first, second, output),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Plain arrays, which the compiler maps to what every processor of the target has, such as SSE2 or NEON.
+//! Plain arrays, which the compiler maps to what every processor of the target has, such as SSE2.
 
 use std::array;
 
@@ -22,6 +22,7 @@ macro_rules! lanewise {
 impl<const N: usize> Simd for Portable<N> {
     type Vector = [f32; N];
     const LANES: usize = N;
+    const REGISTERS: usize = 16;
 
     #[inline(never)]
     fn enter(self, work: impl FnOnce()) {
@@ -60,10 +61,26 @@ impl<const N: usize> Simd for Portable<N> {
     #[inline(always)]
     fn mul_add(self, a: [f32; N], b: [f32; N], c: [f32; N]) -> [f32; N] {
         // Where the fused instruction is not a given, `f32::mul_add` is a slow library call.
-        if cfg!(target_arch = "aarch64") {
-            array::from_fn(|lane| a[lane].mul_add(b[lane], c[lane]))
-        } else {
-            self.add(self.mul(a, b), c)
-        }
+        self.add(self.mul(a, b), c)
     }
+
+    #[inline(always)]
+    fn unzip(self, a: [f32; N], b: [f32; N]) -> [[f32; N]; 2] {
+        [array::from_fn(|lane| joined(a, b, 2 * lane)), array::from_fn(|lane| joined(a, b, 2 * lane + 1))]
+    }
+
+    #[inline(always)]
+    fn lanes_before(self, previous: [f32; N], vector: [f32; N]) -> [f32; N] {
+        array::from_fn(|lane| joined(previous, vector, N + lane - 1))
+    }
+
+    #[inline(always)]
+    fn lanes_after(self, vector: [f32; N], next: [f32; N]) -> [f32; N] {
+        array::from_fn(|lane| joined(vector, next, lane + 1))
+    }
+}
+
+#[inline(always)]
+fn joined<const N: usize>(first: [f32; N], second: [f32; N], lane: usize) -> f32 {
+    if lane < N { first[lane] } else { second[lane - N] }
 }

@@ -68,6 +68,7 @@ macro_rules! methods {
 impl Simd for Avx2 {
     type Vector = __m256;
     const LANES: usize = 8;
+    const REGISTERS: usize = 16;
 
     methods! {
         "avx2,fma", _mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps,
@@ -84,11 +85,39 @@ impl Simd for Avx2 {
             _mm256_maskload_ps(values.as_ptr(), mask)
         }
     }
+
+    #[inline(always)]
+    fn unzip(self, a: __m256, b: __m256) -> [__m256; 2] {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let (low, high) = (_mm256_permute2f128_ps::<0x20>(a, b), _mm256_permute2f128_ps::<0x31>(a, b));
+            [_mm256_shuffle_ps::<0b10_00_10_00>(low, high), _mm256_shuffle_ps::<0b11_01_11_01>(low, high)]
+        }
+    }
+
+    #[inline(always)]
+    fn lanes_before(self, previous: __m256, vector: __m256) -> __m256 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let across = _mm256_castps_si256(_mm256_permute2f128_ps::<0x21>(previous, vector));
+            _mm256_castsi256_ps(_mm256_alignr_epi8::<12>(_mm256_castps_si256(vector), across))
+        }
+    }
+
+    #[inline(always)]
+    fn lanes_after(self, vector: __m256, next: __m256) -> __m256 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let across = _mm256_castps_si256(_mm256_permute2f128_ps::<0x21>(vector, next));
+            _mm256_castsi256_ps(_mm256_alignr_epi8::<4>(across, _mm256_castps_si256(vector)))
+        }
+    }
 }
 
 impl Simd for Avx512 {
     type Vector = __m512;
     const LANES: usize = 16;
+    const REGISTERS: usize = 32;
 
     methods! {
         "avx512f,avx2,fma", _mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps,
@@ -101,5 +130,29 @@ impl Simd for Avx512 {
         let mask = ((1u32 << values.len().min(Self::LANES)) - 1) as __mmask16;
         // SAFETY: `self` proves that the processor has the instruction, and only lanes inside the slice are read.
         unsafe { _mm512_maskz_loadu_ps(mask, values.as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: __m512, b: __m512) -> [__m512; 2] {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let evens = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            let odds = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
+            [_mm512_permutex2var_ps(a, evens, b), _mm512_permutex2var_ps(a, odds, b)]
+        }
+    }
+
+    #[inline(always)]
+    fn lanes_before(self, previous: __m512, vector: __m512) -> __m512 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            _mm512_castsi512_ps(_mm512_alignr_epi32::<15>(_mm512_castps_si512(vector), _mm512_castps_si512(previous)))
+        }
+    }
+
+    #[inline(always)]
+    fn lanes_after(self, vector: __m512, next: __m512) -> __m512 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe { _mm512_castsi512_ps(_mm512_alignr_epi32::<1>(_mm512_castps_si512(next), _mm512_castps_si512(vector))) }
     }
 }

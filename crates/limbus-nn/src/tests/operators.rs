@@ -1,6 +1,7 @@
 //! Single operators and fused groups, at sizes that leave every kind of remainder.
 
 use super::{assert_matches_reference, noise};
+use crate::arrange::arrange;
 use crate::fuse::fuse;
 use crate::graph::{Activation, Binary, Filter, Graph, Op, Shape, TensorId, Unary, volume};
 
@@ -90,6 +91,32 @@ fn depthwise_with_its_own_and_with_explicit_padding() {
                 activated(graph, filtered, Activation::Prelu(noise(channels, 8)))
             });
             assert_eq!(nodes, 1);
+        }
+    }
+}
+
+#[test]
+fn sparse_blocks_run_in_strips() {
+    let sparse = |graph: &mut Graph, input: TensorId, channels: usize| {
+        let [_, height, width, depth] = graph.shape(input);
+        let mut filter = filter(1, 1, depth, channels);
+        filter.weights.iter_mut().filter(|weight| weight.abs() < 0.75).for_each(|weight| *weight = 0.0);
+        graph.add_node(Op::Conv(filter), &[input], [1, height, width, channels])
+    };
+    for (width, channels, narrow) in [(48, 16, 4), (64, 8, 8), (50, 21, 16), (54, 97, 24), (96, 32, 8)] {
+        for ((stride, before), activation) in [(1, 1), (2, 0), (2, 1), (1, 1)].into_iter().zip(activations(narrow)) {
+            check([1, 8, width, channels], |graph, input| {
+                let wide = sparse(graph, input, channels);
+                let wide = graph.add_node(Op::Binary(Binary::Add, Activation::Relu), &[wide, input], graph.shape(wide));
+                let narrowed = sparse(graph, wide, narrow);
+                let depthwise = Op::Depthwise { filter: filter(3, stride, 1, narrow), before: [before; 2] };
+                let filtered = graph.add_node(depthwise, &[narrowed], [1, 8 / stride, width / stride, narrow]);
+                let output = activated(graph, filtered, activation);
+                graph.outputs = vec![output];
+                let in_strips = arrange(fuse(graph.clone()), 8).nodes.into_iter().map(|node| node.op);
+                assert_eq!(in_strips.filter(|op| matches!(op, Op::Strips(_))).count(), 5);
+                output
+            });
         }
     }
 }
