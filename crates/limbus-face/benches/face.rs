@@ -1,15 +1,17 @@
 //! The whole analysis of a live 1080p frame, with every check.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use divan::Bencher;
 use limbus_face::{FaceAnalysis, FaceAnalyzer, FaceRules, JudgeOptions, Judgment, ParallaxGauge, judge, portrait};
 use limbus_imaging::codec::{Codec, decode, encode};
-use limbus_imaging::{Frame, Pace};
+use limbus_imaging::{Frame, Pace, files_in, read_picture};
 use limbus_practice::{FaceScene, PracticeSource};
 
 /// One whole round of the tracker's turns, so that each sample is the mean over cheap and costly frames.
 const ROUND: u32 = 10;
+const REAL: &str = "real";
 
 static FRAME: LazyLock<Frame> = LazyLock::new(|| {
     let scene = FaceScene::default().with(|scene| (scene.width, scene.height, scene.noise) = (1920, 1080, 2.0));
@@ -45,6 +47,30 @@ fn face_1080p_mjpeg_tracked(bencher: Bencher) {
 fn face_1080p_untracked(bencher: Bencher) {
     let mut step = station(|analyzer, frame| analyzer.analyze(frame).unwrap());
     bencher.bench_local(|| step(&FRAME));
+}
+
+/// Takes the frames in turn, each with the look that an earlier analysis gave it.
+fn without_the_look(bencher: Bencher, frames: &[Frame]) {
+    let (mut analyzer, rules) = (FaceAnalyzer::new().unwrap(), FaceRules::default());
+    let earlier: Vec<_> = frames.iter().map(|frame| analyzer.analyze(frame).unwrap()).collect();
+    let mut turns = frames.iter().zip(&earlier).cycle();
+    bencher.bench_local(|| {
+        let (frame, earlier) = turns.next().unwrap();
+        let analysis = analyzer.analyze_but_for_the_look(frame, earlier).unwrap();
+        assert_eq!(judge(frame, &analysis, &rules, &JudgeOptions::default()).faces, 1);
+    });
+}
+
+#[divan::bench(sample_count = 100)]
+fn face_1080p_without_look(bencher: Bencher) {
+    without_the_look(bencher, std::slice::from_ref(&FRAME));
+}
+
+/// The photographs that `bench/run` puts into its folder `real`.
+#[divan::bench(sample_count = 100, ignore = !Path::new(REAL).is_dir())]
+fn face_real_without_look(bencher: Bencher) {
+    let files = files_in(Path::new(REAL)).unwrap();
+    without_the_look(bencher, &files.iter().map(|file| read_picture(file).unwrap()).collect::<Vec<_>>());
 }
 
 #[divan::bench(sample_count = 20)]

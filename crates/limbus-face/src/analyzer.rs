@@ -104,6 +104,19 @@ impl FaceAnalyzer {
         Some((points, [angles.yaw, angles.pitch]))
     }
 
+    /// For the benchmark, and no part of the interface: [`analyze`](Self::analyze), with an earlier analysis's look.
+    #[doc(hidden)]
+    pub fn analyze_but_for_the_look(
+        &mut self,
+        frame: &Frame,
+        earlier: &FaceAnalysis,
+    ) -> Result<FaceAnalysis, FaceError> {
+        self.observer.given = earlier.subject.as_ref().map(|subject| Arc::clone(&subject.look));
+        let analysis = self.analyze(frame);
+        self.observer.given = None;
+        analysis
+    }
+
     /// Forgets the stream.
     pub fn reset(&mut self) {
         (self.track, self.empty_frames) = (None, 0);

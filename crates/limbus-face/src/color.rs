@@ -1,6 +1,6 @@
 //! Color arithmetic on sRGB values from 0 to 255.
 
-use crate::stats::quantile;
+use limbus_numbers::quantile;
 
 pub(crate) type Color = [f64; 3];
 
@@ -25,7 +25,7 @@ pub(crate) fn stops(brighter: f64, darker: f64) -> f64 {
 }
 
 pub(crate) fn distance(a: Color, b: Color) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
 }
 
 /// The distance to the nearest mixture of two colors.
@@ -43,11 +43,9 @@ pub(crate) fn median(colors: impl IntoIterator<Item = Color>) -> Option<Color> {
 }
 
 pub(crate) fn mean(pixels: impl IntoIterator<Item = [u8; 3]>) -> Option<Color> {
-    let (mut sum, mut count) = ([0_u32; 3], 0_u32);
-    for pixel in pixels {
-        sum = std::array::from_fn(|channel| sum[channel] + u32::from(pixel[channel]));
-        count += 1;
-    }
+    let (sum, count) = pixels.into_iter().fold(([0_u32; 3], 0_u32), |(sum, count), pixel| {
+        (std::array::from_fn(|channel| sum[channel] + u32::from(pixel[channel])), count + 1)
+    });
     (count > 0).then(|| sum.map(|channel| f64::from(channel) / f64::from(count)))
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use limbus_imaging::{Frame, Point};
+use limbus_numbers::rounded;
 use limbus_quality::{Assessment, Status};
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
@@ -53,7 +54,7 @@ impl Serialize for Judgment {
         judgment.serialize_field("left_eye", &point(|head| head.left_eye))?;
         judgment.serialize_field("chin", &point(|head| head.chin))?;
         judgment.serialize_field("crown", &point(|head| head.crown))?;
-        judgment.serialize_field("head_width", &self.geometry.map(|head| (head.head_width * 100.0).round() / 100.0))?;
+        judgment.serialize_field("head_width", &self.geometry.map(|head| rounded(head.head_width, 2)))?;
         judgment.serialize_field("pose", &self.geometry.map(|head| head.pose))?;
         judgment.serialize_field("crop", &self.crop)?;
         judgment.serialize_field("type", &self.picture_type)?;

@@ -2,10 +2,10 @@
 
 use limbus_imaging::Point;
 use limbus_nn::{BLENDSHAPE_LANDMARKS, BLENDSHAPE_NAMES, Model, Session};
+use limbus_numbers::{mean, ramp};
 
 use crate::locate::{Sighting, View, merge};
 use crate::mesh::Mesh;
-use crate::stats::{average, ramp};
 use crate::warp::Canvas;
 
 const MESH_SIDE: usize = 256;
@@ -135,7 +135,7 @@ impl Networks {
         let score = |prefix: &str| {
             let scores = BLENDSHAPE_NAMES.iter().zip(self.blendshapes.output(0));
             let both_sides = scores.filter(|(name, _)| name.starts_with(prefix)).map(|(_, &score)| f64::from(score));
-            average(both_sides).expect("the model has this blendshape")
+            mean(both_sides).expect("the model has this blendshape")
         };
         Expression {
             smile: ramp(score("mouthSmile"), SMILE.0, SMILE.1),

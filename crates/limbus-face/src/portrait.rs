@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use image::{DynamicImage, GrayImage, RgbImage};
 use limbus_imaging::{Frame, Origin, Point};
+use limbus_numbers::mean;
 use limbus_quality::{Assessment, Status};
 use rayon::prelude::*;
 
@@ -17,7 +18,6 @@ use crate::judgment::Judgment;
 use crate::measure::Rendition;
 use crate::mesh::{Mesh, RECORDED};
 use crate::rules::FaceRules;
-use crate::stats::average;
 use crate::warp::Canvas;
 
 /// 9.2.5: the one color of a token's pixels that the frame does not reach.
@@ -103,7 +103,7 @@ impl Portrait {
         let errors = rows.flat_map(|y| columns.clone().map(move |x| (x, y)));
         let errors =
             errors.map(|(x, y)| f64::from(luma(original.pixel(x, y)).abs_diff(luma(stored.pixel(x, y)))).powi(2));
-        (10.0 * (255.0 * 255.0 / average(errors).unwrap_or_default()).log10()).min(EXACT)
+        (10.0 * (255.0 * 255.0 / mean(errors).unwrap_or_default()).log10()).min(EXACT)
     }
 }
 

@@ -8,10 +8,10 @@ use std::array::from_fn;
 
 use limbus_imaging::Point;
 use limbus_nn::canonical_face;
+use limbus_numbers::{ramp, rounded};
 
 use crate::head::{Angles, Pose};
 use crate::mesh::{EYE_DISTANCE_MM, EYES, Mesh};
-use crate::stats::ramp;
 use crate::table::{dot as weigh, table};
 use crate::warp::roll_of;
 
@@ -84,12 +84,12 @@ pub(crate) fn estimate(mesh: &Mesh, lens: Option<Lens>) -> (Pose, Option<f64>) {
     let (from, doubled) = UNCERTAIN_DEGREES;
     let growth =
         (WELL_RESOLVED / mesh.eye_distance()).max(1.0) * (1.0 + (yaw.hypot(pitch) - from).max(0.0) / (doubled - from));
-    let tenths = |degrees: f64| (degrees * growth * 10.0).round() / 10.0;
+    let tenths = |degrees: f64| rounded(degrees * growth, 1);
     let uncertainty =
         Angles { yaw: tenths(UNCERTAINTY.yaw), pitch: tenths(UNCERTAINTY.pitch), roll: tenths(UNCERTAINTY.roll) };
     let between = from_to(eyes[0], eyes[1]);
     let distance = lens.map(|_| EYE_DISTANCE_MM / 1000.0 / dot(between, between).sqrt());
-    let [yaw, pitch, roll] = [yaw, pitch, roll].map(|degrees| (degrees * 100.0).round() / 100.0);
+    let [yaw, pitch, roll] = [yaw, pitch, roll].map(|degrees| rounded(degrees, 2));
     (Pose { yaw, pitch, roll, uncertainty }, distance)
 }
 

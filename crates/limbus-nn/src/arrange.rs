@@ -13,7 +13,7 @@ const DENSEST: f32 = 0.4;
 /// The kernels take this many strips at once.
 const FEWEST_STRIPS: usize = 8;
 /// Narrower pictures have so many channels that their strips leave the first-level cache.
-const NARROWEST: usize = 24;
+const NARROWEST: usize = 12;
 
 pub(crate) fn arrange(mut graph: Graph, lanes: usize) -> Graph {
     let nodes = mem::take(&mut graph.nodes);

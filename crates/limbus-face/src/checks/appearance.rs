@@ -1,12 +1,13 @@
 //! The eyes, the mouth, and what may hide them.
 
 use limbus_imaging::Point;
+use limbus_numbers::ramp;
 use limbus_quality::{Advice, Assessment, Check, Status};
 
 use super::case::{Case, Framed, rule, soften};
 use crate::findings::Observed;
 use crate::look::Signs;
-use crate::stats::{largest, ramp};
+use crate::stats::largest;
 
 /// With a squint only one eye can be on the camera. It counts as this many degrees further off than it is.
 const SQUINT_ALLOWANCE: f64 = 5.0;

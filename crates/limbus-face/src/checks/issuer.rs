@@ -2,6 +2,7 @@
 //! follow the standard alone.
 
 use limbus_imaging::Point;
+use limbus_numbers::rounded;
 use limbus_quality::{Advice, Check, Limit, Rule};
 
 use super::case::{Case, Framed, soften};
@@ -87,7 +88,7 @@ fn backdrop_distance(face: &Framed, allowed: &[Backdrop]) -> Option<f64> {
     let distance = |backdrop: &Backdrop| {
         let region = backdrop.region();
         let off = lightness - lightness.clamp(region.lightness.0, region.lightness.1);
-        (100.0 * off.hypot(tint.outside(region.hues, region.chromas))).round() / 100.0
+        rounded(off.hypot(tint.outside(region.hues, region.chromas)), 2)
     };
     allowed.iter().map(distance).reduce(f64::min)
 }

@@ -1,8 +1,7 @@
 //! One figure that ranks frames. It never decides the verdict.
 
+use limbus_numbers::ramp;
 use limbus_quality::{Assessment, Check, Status};
-
-use crate::stats::ramp;
 
 /// For each check that tells good frames apart: its best value, a poor one, and the points between them.
 const SCALES: [(&str, f64, f64, f64); 10] = [

@@ -6,6 +6,7 @@ mod solver;
 mod tests;
 
 use limbus_imaging::Point;
+use limbus_numbers::rounded;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
@@ -75,7 +76,7 @@ impl Serialize for Crop {
 }
 
 pub(crate) fn hundredths(point: Point) -> Point {
-    Point::new((point.x * 100.0).round() / 100.0, (point.y * 100.0).round() / 100.0)
+    Point::new(rounded(point.x, 2), rounded(point.y, 2))
 }
 
 /// The quantities of 8.3, as shares of the portrait.

@@ -1,5 +1,6 @@
 //! Where an issuer wants the head.
 
+use limbus_numbers::rounded;
 use limbus_quality::Limit;
 use serde::{Deserialize, Serialize};
 
@@ -91,7 +92,7 @@ impl Head {
 
 /// To four places, as checks report their values.
 fn mapped(limit: Limit, offset: f64, factor: f64) -> Limit {
-    let map = |end: Option<f64>| end.map(|end| ((offset + factor * end) * 1e4).round() / 1e4);
+    let map = |end: Option<f64>| end.map(|end| rounded(offset + factor * end, 4));
     let mut shares = limit.with_tolerance(limit.tolerance * factor.abs());
     (shares.min, shares.max) =
         if factor < 0.0 { (map(limit.max), map(limit.min)) } else { (map(limit.min), map(limit.max)) };

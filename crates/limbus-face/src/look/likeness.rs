@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use limbus_imaging::Point;
 use limbus_nn::Encoder;
+use limbus_numbers::mean;
 
 use super::cutout::{self, EYE_DISTANCE};
 use super::patches::Patches;
@@ -12,7 +13,7 @@ use super::signs::{LIKELY, Signs};
 use crate::color::luma;
 use crate::head::Pose;
 use crate::mesh::{self, EYES, Mesh};
-use crate::stats::{average, percent};
+use crate::stats::percent;
 use crate::table::{dot, table};
 
 /// The folded patches that are compared: from the hairline to under the lips, without what lies beside the head.
@@ -80,10 +81,10 @@ impl Bearing {
 
         let rows = pixels.chunks(Encoder::SIDE).take(FACE_ROWS.end).skip(FACE_ROWS.start);
         let rows: Vec<Vec<u8>> = rows.map(|row| row[FACE_COLUMNS].iter().copied().map(luma).collect()).collect();
-        let light = average(rows.iter().flatten().copied().map(f64::from)).unwrap_or_default() + 1.0;
+        let light = mean(rows.iter().flatten().copied().map(f64::from)).unwrap_or_default() + 1.0;
         // Over two pixels, so that it follows blur more than noise.
         let bend = |five: &[u8]| (f64::from(five[0]) + f64::from(five[4]) - 2.0 * f64::from(five[2])).abs();
-        let detail = average(rows.iter().flat_map(|row| row.windows(5).map(bend))).unwrap_or_default() + 1.0;
+        let detail = mean(rows.iter().flat_map(|row| row.windows(5).map(bend))).unwrap_or_default() + 1.0;
         Self {
             pose,
             features: std::array::from_fn(|nth| sizes[nth] / STEPS[nth]),
@@ -128,7 +129,7 @@ impl Likeness {
         let glasses = if self.glasses == other.glasses { 0.0 } else { FOR_GLASSES };
         let allowance =
             (self.bearing.allowance(&other.bearing) + glasses - USUAL_ALLOWANCE).clamp(0.0, WIDEST_ALLOWANCE);
-        average(distances).unwrap_or_default() / (LIMIT + allowance)
+        mean(distances).unwrap_or_default() / (LIMIT + allowance)
     }
 
     /// Whether the person faces the camera in fair light with nothing in the way. Any other view may differ from

@@ -1,4 +1,4 @@
-//! When a face is looked at. A look costs as much as three tracked frames, so a live stream gets it on another thread.
+//! When a face is looked at. A look costs as much as several tracked frames, so a live stream gets it on another thread.
 
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
@@ -39,6 +39,8 @@ pub(crate) struct Observer {
     encoder: Option<Encoder>,
     pending: Option<JoinHandle<(Encoder, Look)>>,
     stream: Option<Stream>,
+    /// Stands in for every look while a benchmark times the rest.
+    pub(crate) given: Option<Arc<Look>>,
 }
 
 struct Stream {
@@ -71,7 +73,8 @@ impl Request {
 impl Observer {
     /// Looks now, and leaves the stream undisturbed.
     pub(crate) fn look(&mut self, canvas: &Canvas, mesh: &Mesh, pose: Pose) -> Arc<Look> {
-        Arc::new(Request::new(canvas, mesh, pose).answer(self.encoder.get_or_insert_default()))
+        let look = || Arc::new(Request::new(canvas, mesh, pose).answer(self.encoder.get_or_insert_default()));
+        self.given.clone().unwrap_or_else(look)
     }
 
     /// Starts a stream from a look at its first frame.

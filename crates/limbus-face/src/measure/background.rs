@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use limbus_imaging::Point;
+use limbus_numbers::{quantile, ramp};
 
 use super::scene::{SIDE, Scene};
 use crate::color::{self, Color, lightness};
 use crate::head::Geometry;
-use crate::stats::{percent, quantile, ramp};
+use crate::stats::percent;
 
 /// The side of a cell in the scene's pixels: about 7 mm at the face.
 const CELL: usize = 4;

@@ -1,11 +1,12 @@
 //! Sharpness, and the traces of compression and interlacing.
 
 use limbus_imaging::Rect;
+use limbus_numbers::quantile;
 
 use super::patch::{CENTER, Patch, Region, UNIT, spans};
 use crate::color::luma;
 use crate::mesh::{EYE_DISTANCE_MM, Mesh};
-use crate::stats::{largest, quantile};
+use crate::stats::largest;
 use crate::warp::Canvas;
 
 /// A binomial blur with a variance of 2 px².

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use limbus_imaging::Point;
+use limbus_numbers::{Histogram, ramp};
 
 use super::patch::{Patch, UNIT, height_at, point, within};
 use crate::color::{self, Color};
 use crate::mesh::{EYE_DISTANCE_MM, EYES, EyePoints};
-use crate::stats::{Histogram, percent, ramp};
+use crate::stats::percent;
 
 /// From the center that the eyeball turns about to the iris.
 const EYEBALL_RADIUS_MM: f64 = 10.5;
@@ -51,14 +52,15 @@ fn measure_one(patch: &Patch, eye: &EyePoints, trust_mesh: bool) -> Eye {
     let opening: Vec<_> = within(&outline, 1).collect();
     let guess = patch.points[eye.iris];
     let iris = if trust_mesh { guess } else { locate_iris(patch, &opening, guess, radius) };
-    let ring = |part: Range<f64>| {
-        opening.iter().copied().filter(move |&at| part.contains(&(point(at).distance(iris) / radius)))
-    };
-    let levels = |part| Histogram::of(ring(part).map(|at| patch.level(at)));
+    let radii: Vec<f64> = opening.iter().map(|&at| point(at).distance(iris) / radius).collect();
+    let ring =
+        |part: Range<f64>| opening.iter().zip(&radii).filter(move |(_, radii)| part.contains(radii)).map(|(&at, _)| at);
+    let levels = |part| Histogram::from_iter(ring(part).map(|at| patch.level(at)));
 
     // The mesh draws an open eye on anything, so the pixels must show an iris that is darker than the white.
-    let (dark, white) = (levels(IRIS).quantile(IRIS_RANK), levels(WHITE).quantile(WHITE_RANK));
-    let contrast = dark.zip(white).map_or(0.0, |(dark, white)| 1.0 - (dark + 2.0) / (white + 2.0));
+    let (dark, white) = (levels(IRIS).level(IRIS_RANK), levels(WHITE).level(WHITE_RANK));
+    let contrast =
+        dark.zip(white).map_or(0.0, |(dark, white)| 1.0 - (f64::from(dark) + 2.0) / (f64::from(white) + 2.0));
     // The shadow of a heavy lid draws the disk upward, so a narrow eye gets the better of both places.
     let free_at = |at: Point| height_at(&lower, at.x).min(at.y + radius) - height_at(&upper, at.x).max(at.y - radius);
     let free = free_at(iris).max(free_at(guess));
@@ -70,7 +72,7 @@ fn measure_one(patch: &Patch, eye: &EyePoints, trust_mesh: bool) -> Eye {
     let shift = (iris - corners) * (EYE_DISTANCE_MM / UNIT) - Point::new(outward * REST_MM.x, -REST_MM.y);
     let angle = |millimeters: f64| (millimeters / EYEBALL_RADIUS_MM).clamp(-1.0, 1.0).asin().to_degrees();
 
-    let bright = ring(WHITE).filter(|&at| Some(f64::from(patch.level(at))) >= white);
+    let bright = ring(WHITE).filter(|&at| Some(patch.level(at)) >= white);
     Eye {
         visible_iris,
         gaze: seen.then(|| Point::new(angle(shift.x), angle(shift.y))),

@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 use limbus_imaging::Point;
+use limbus_numbers::{mean, ramp};
 
 use super::patch::{CENTER, Patch, UNIT, height_at};
 use super::scene::Scene;
 use crate::color::{Tint, gray};
 use crate::head::{Geometry, Pose};
 use crate::mesh::{self, Mesh};
-use crate::stats::{average, ramp};
 
 /// The mesh sets the eyes slightly too close together and too high. Outward and down, in eye distances.
 const EYE_SHIFT: Point = Point::new(0.007, 0.002);
@@ -93,7 +93,7 @@ fn chin_drop(patch: &Patch) -> f64 {
         .collect();
     let darkening = |shift: i32| {
         let steps = line.iter().map(|&(x, y)| -patch.step_down(x, y.round() as i32 + shift, 2));
-        average(steps).unwrap_or_default().max(0.0)
+        mean(steps).unwrap_or_default().max(0.0)
     };
     let steps: Vec<(f64, f64)> = CHIN_SHIFTS.map(|shift| (f64::from(shift) / UNIT, darkening(shift))).collect();
     let strongest = steps.iter().map(|step| step.1).fold(1e-6, f64::max);

@@ -1,12 +1,13 @@
 //! Light and color on the skin. Nothing here depends on how bright the skin is: only on ratios and on clipping.
 
 use limbus_imaging::{Point, Rect, Side};
+use limbus_numbers::{Histogram, mean, quantile};
 
 use super::eyes::Eye;
-use super::patch::{Patch, Region, cells, spans, within};
+use super::patch::{Patch, Region, runs_within, spans};
 use crate::color::{self, Tint, gray, linear, stops};
 use crate::mesh::{self, EYES, Mesh};
-use crate::stats::{average, percent, quantile};
+use crate::stats::percent;
 use crate::warp::Canvas;
 
 /// Melanin and blood give all skin a CIELAB hue and chroma within these, whatever its lightness.
@@ -72,15 +73,16 @@ pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch, eyes: &[Eye; 
     let sockets =
         EYES.iter().map(|eye| skin_at(eye.cheek).stops_above(Lit::of(patch, SOCKET.at(patch.points[eye.iris]))));
 
-    let skin = skin_pixels(patch);
-    let midface = patch.outline(mesh::MIDFACE);
-    let midface: Vec<[u8; 3]> = within(&midface, 2).map(|at| patch.pixel(at)).collect();
+    // The whites of the eyes and the teeth may be as bright as they like.
+    let [right, left] = EYES.each_ref().map(|eye| EYE.at(patch.points[eye.iris]));
+    let skin = pixels_within(patch, &mesh::INNER_FACE, &[right, left, MOUTH.at(patch.between_lips())]);
+    let midface = pixels_within(patch, &mesh::MIDFACE, &[]);
     Light {
         cheek_ratio: (cheeks[0] + 0.5) / (cheeks[1] + 0.5),
         zone_stops: zone_steps.fold(0.0, f64::max),
         shadow_stops: quantile(imbalance.map(f64::abs), SHADOW_RANK).unwrap_or_default(),
         shadow_side: if imbalance.iter().sum::<f64>() < 0.0 { Side::Right } else { Side::Left },
-        socket_stops: average(sockets).unwrap_or_default().max(0.0),
+        socket_stops: mean(sockets).unwrap_or_default().max(0.0),
         burnt: percent(skin.iter().map(|&pixel| pixel[0] >= CLIPPED_RED && color::luma(pixel) >= BURNT_LEVEL)),
         crushed: percent(midface.iter().map(|pixel| pixel.iter().all(|&channel| channel <= CRUSHED_LEVEL))),
         shining: percent(skin.iter().map(|&pixel| color::luma(pixel) >= SHINING_LEVEL)),
@@ -100,9 +102,9 @@ struct Lit {
 impl Lit {
     /// The brighter half of an area is the skin between any hairs.
     fn of(patch: &Patch, area: Rect) -> Self {
-        let middle = patch.gray_quantile(area, 0.5);
-        let brighter = cells(area).filter(|&at| f64::from(patch.level(at)) >= middle);
-        let color = color::mean(brighter.map(|at| patch.pixel(at))).unwrap_or_default();
+        let pixels = || patch.rows(area).flatten().copied();
+        let middle = Histogram::from_iter(pixels().map(color::luma)).level(0.5).unwrap_or_default();
+        let color = color::mean(pixels().filter(|&pixel| color::luma(pixel) >= middle)).unwrap_or_default();
         Self { gray: gray(color), matte: linear(color[0]) - linear(color[2]) }
     }
 
@@ -119,19 +121,21 @@ impl Lit {
     }
 }
 
-/// The face without the eyes and the mouth, whose whites may be as bright as they like.
-fn skin_pixels(patch: &Patch) -> Vec<[u8; 3]> {
-    let [right, left] = EYES.each_ref().map(|eye| EYE.at(patch.points[eye.iris]));
-    let features: [Rect; 3] = [right, left, MOUTH.at(patch.between_lips())];
-    let face = patch.outline(mesh::INNER_FACE);
-    let features = features.map(spans);
-    let mut skin = Vec::new();
-    for (x, y) in within(&face, 2) {
-        if !features.iter().any(|(columns, rows)| rows.contains(&y) && columns.contains(&x)) {
-            skin.push(patch.pixel((x, y)));
+/// Every other pixel, both ways, within an outline of mesh points and outside the holes.
+fn pixels_within(patch: &Patch, outline: &[usize], holes: &[Rect]) -> Vec<[u8; 3]> {
+    const STRIDE: usize = 2;
+    let holes: Vec<_> = holes.iter().copied().map(spans).collect();
+    let mut pixels = Vec::new();
+    for (y, columns) in runs_within(&patch.outline(outline.iter().copied()), STRIDE) {
+        let run = patch.run(y, columns.clone()).iter().step_by(STRIDE);
+        if holes.iter().any(|(_, rows)| rows.contains(&y)) {
+            let is_free = |x: &i32| !holes.iter().any(|(columns, rows)| rows.contains(&y) && columns.contains(x));
+            pixels.extend(run.zip(columns.step_by(STRIDE)).filter(|(_, x)| is_free(x)).map(|(pixel, _)| pixel));
+        } else {
+            pixels.extend(run);
         }
     }
-    skin
+    pixels
 }
 
 /// B.2.11: the distinct levels from crown to chin and ear to ear. It reads the picture's own pixels, since

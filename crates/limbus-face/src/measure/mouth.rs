@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use limbus_imaging::Point;
+use limbus_numbers::quantile;
 
 use super::patch::{Patch, Region, UNIT, spans};
 use crate::color::{Color, gray};
 use crate::mesh::{EYE_DISTANCE_MM, LOWER_LIP_INNER, UPPER_LIP_INNER};
-use crate::stats::quantile;
 
 const MM_PER_PIXEL: f64 = EYE_DISTANCE_MM / UNIT;
 /// On full or two-toned lips the mesh sees a gap of up to this much where there is none.

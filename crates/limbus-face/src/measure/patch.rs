@@ -6,19 +6,21 @@ use limbus_imaging::{Point, Rect};
 
 use crate::color::{self, Color};
 use crate::mesh::{self, Mesh};
-use crate::stats::Histogram;
 use crate::warp::{Canvas, Placement};
 
 /// Pixels between the eyes: about two for each millimeter.
 pub(crate) const UNIT: f64 = 128.0;
 const WIDTH: usize = 272;
 const HEIGHT: usize = 512;
+/// No measurement reaches further above or below the mesh.
+const MARGIN: f64 = 16.0;
 /// Where the point between the eyes lies.
 pub(crate) const CENTER: Point = Point::new(136.0, 216.0);
 
 pub(crate) struct Patch {
+    /// The first and the last row that `pixels` holds: those of the face.
+    rows: (i32, i32),
     pixels: Vec<[u8; 3]>,
-    luma: Vec<u8>,
     /// The mesh, in the patch's pixels.
     pub points: Vec<Point>,
 }
@@ -27,24 +29,26 @@ impl Patch {
     pub(crate) fn new(canvas: &Canvas, mesh: &Mesh) -> Self {
         let axes = mesh.axes();
         let placement = Placement::pinned(CENTER, axes.origin, axes.across * (1.0 / UNIT));
-        let pixels = canvas.sample(placement, WIDTH, HEIGHT);
-        let luma = pixels.iter().map(|&pixel| color::luma(pixel)).collect();
-        Self { pixels, luma, points: mesh.in_grid(placement).points }
+        let points = mesh.in_grid(placement).points;
+        let (top, bottom) = points.iter().map(|point| point.y).fold((CENTER.y, CENTER.y), extent);
+        let rows = span(top - MARGIN, bottom + MARGIN, HEIGHT);
+        let from_top = Placement { origin: placement.to_frame(point((0, rows.start))), ..placement };
+        Self { rows: (rows.start, rows.end - 1), pixels: canvas.sample(from_top, WIDTH, rows.len()), points }
     }
 
     #[inline]
-    fn index(x: i32, y: i32) -> usize {
-        y.clamp(0, HEIGHT as i32 - 1) as usize * WIDTH + x.clamp(0, WIDTH as i32 - 1) as usize
+    fn index(&self, x: i32, y: i32) -> usize {
+        (y.max(self.rows.0).min(self.rows.1) - self.rows.0) as usize * WIDTH + x.clamp(0, WIDTH as i32 - 1) as usize
     }
 
     #[inline]
     pub(crate) fn pixel(&self, (x, y): (i32, i32)) -> [u8; 3] {
-        self.pixels[Self::index(x, y)]
+        self.pixels[self.index(x, y)]
     }
 
     #[inline]
-    pub(crate) fn level(&self, (x, y): (i32, i32)) -> u8 {
-        self.luma[Self::index(x, y)]
+    pub(crate) fn level(&self, at: (i32, i32)) -> u8 {
+        color::luma(self.pixel(at))
     }
 
     #[inline]
@@ -53,12 +57,18 @@ impl Patch {
     }
 
     pub(crate) fn color(&self, area: Rect) -> Color {
-        color::mean(cells(area).map(|at| self.pixel(at))).unwrap_or_default()
+        color::mean(self.rows(area).flatten().copied()).unwrap_or_default()
     }
 
-    /// The gray level that this share of the area lies below.
-    pub(crate) fn gray_quantile(&self, area: Rect, share: f64) -> f64 {
-        Histogram::of(cells(area).map(|at| self.level(at))).quantile(share).unwrap_or_default()
+    /// An area's pixels, row by row.
+    pub(crate) fn rows(&self, area: Rect) -> impl Iterator<Item = &[[u8; 3]]> {
+        let (columns, rows) = spans(area);
+        rows.map(move |y| self.run(y, columns.clone()))
+    }
+
+    /// Columns within the patch, of one row.
+    pub(crate) fn run(&self, y: i32, columns: Range<i32>) -> &[[u8; 3]] {
+        &self.pixels[self.index(0, y)..][columns.start as usize..columns.end.max(columns.start) as usize]
     }
 
     /// The square of C.2.1.2 around a mesh point: a fifth of the eye distance.
@@ -108,22 +118,25 @@ pub(crate) fn spans(area: Rect) -> (Range<i32>, Range<i32>) {
     (span(area.x, area.x + area.width, WIDTH), span(area.y, area.y + area.height, HEIGHT))
 }
 
-pub(crate) fn cells(area: Rect) -> impl Iterator<Item = (i32, i32)> {
-    let (columns, rows) = spans(area);
-    rows.flat_map(move |y| columns.clone().map(move |x| (x, y)))
+fn extent((low, high): (f64, f64), value: f64) -> (f64, f64) {
+    (low.min(value), high.max(value))
 }
 
 /// The pixels within an outline that each row crosses twice, taking every `stride`th in both directions.
 pub(crate) fn within(outline: &[Point], stride: usize) -> impl Iterator<Item = (i32, i32)> {
-    let extent = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+    runs_within(outline, stride).flat_map(move |(y, columns)| columns.step_by(stride).map(move |x| (x, y)))
+}
+
+/// Every `stride`th row of such an outline, with the columns that lie within it.
+pub(crate) fn runs_within(outline: &[Point], stride: usize) -> impl Iterator<Item = (i32, Range<i32>)> {
     let (top, bottom) = outline.iter().map(|point| point.y).fold((f64::MAX, f64::MIN), extent);
-    span(top, bottom, HEIGHT).step_by(stride).flat_map(move |y| {
+    span(top, bottom, HEIGHT).step_by(stride).map(move |y| {
         let row = f64::from(y);
         let edges = outline.iter().zip(outline.iter().cycle().skip(1));
         let crossings = edges.filter(|(a, b)| (a.y <= row) != (b.y <= row));
         let crossings = crossings.map(|(a, b)| a.x + (b.x - a.x) * (row - a.y) / (b.y - a.y));
         let (left, right) = crossings.fold((f64::MAX, f64::MIN), extent);
-        span(left, right, WIDTH).step_by(stride).map(move |x| (x, y))
+        (y, span(left, right, WIDTH))
     })
 }
 

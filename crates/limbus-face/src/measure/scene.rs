@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use limbus_imaging::Point;
+use limbus_numbers::Histogram;
 
 use crate::color::{self, Color};
 use crate::mesh::Mesh;
-use crate::stats::Histogram;
 use crate::warp::{Canvas, Placement};
 
 /// The side of the picture and of the mask, which is what the segmentation takes.
@@ -77,12 +77,12 @@ impl Scene {
     /// picture shows nothing either way.
     pub(crate) fn is_monochrome(&self) -> bool {
         /// In levels, leaving out this share at either end.
-        const WIDEST_TINT: f64 = 4.0;
-        const LEAST_CONTRAST: f64 = 40.0;
+        const WIDEST_TINT: u8 = 4;
+        const LEAST_CONTRAST: u8 = 40;
         const STRAY: f64 = 0.02;
         let spread = |value: fn([u8; 3]) -> u8| {
-            let counts = Histogram::of(self.pixels.iter().step_by(7).copied().map(value));
-            counts.quantile(1.0 - STRAY).unwrap_or_default() - counts.quantile(STRAY).unwrap_or_default()
+            let counts = Histogram::from_iter(self.pixels.iter().step_by(7).copied().map(value));
+            counts.level(1.0 - STRAY).unwrap_or_default() - counts.level(STRAY).unwrap_or_default()
         };
         spread(|[red, green, _]| red.wrapping_sub(green) ^ 0x80) <= WIDEST_TINT
             && spread(|[_, green, blue]| blue.wrapping_sub(green) ^ 0x80) <= WIDEST_TINT

@@ -6,8 +6,7 @@
 //! could be bent in, and the least angle counts.
 
 use limbus_imaging::Point;
-
-use crate::stats::quantile;
+use limbus_numbers::quantile;
 
 const LEAST_SHIFTS: usize = 30;
 const DIRECTIONS: u32 = 12;

@@ -7,8 +7,8 @@ use imageproc::distance_transform::Norm;
 use imageproc::morphology::open_mut;
 use imageproc::region_labelling::{Connectivity, connected_components};
 use limbus_imaging::{Point, Rect};
+use limbus_numbers::quantile;
 
-use crate::stats::quantile;
 use crate::warp::{Canvas, Placement};
 
 /// The steps from the paper's color that count as faint and as bold, in levels.

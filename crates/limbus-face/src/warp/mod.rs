@@ -1,5 +1,6 @@
 //! Turning, scaling and cutting pictures.
 
+mod filters;
 mod sample;
 
 use std::borrow::Cow;

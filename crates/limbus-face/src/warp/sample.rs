@@ -1,25 +1,31 @@
-//! Fast resampling for analysis. A pixel's channels lie in 16-bit lanes of one word, so that one multiplication
-//! weighs all three.
+//! Fast resampling for analysis. `imageproc` warps in floats, several times slower, and aliases where it shrinks.
 
 use limbus_imaging::Point;
 
+use super::filters::{Bilinear, Filter, Taps, fixed};
 use super::{Canvas, Placement};
-
-/// Bits after the point in a fixed-point coordinate.
-const FRACTION: u32 = 20;
-/// Red, blue and green, from the lowest lane up.
-const LANES: u64 = 0x00FF_00FF_00FF;
-const HALVES: u64 = 0x0080_0080_0080;
-
-type Fixed = (i64, i64);
 
 impl Canvas<'_> {
     /// The grid's pixels, row by row. Outside the picture its edge continues.
     pub(crate) fn sample(&self, placement: Placement, width: usize, height: usize) -> Vec<[u8; 3]> {
         match placement.scale() {
             ..=2.0 => self.walk(placement, width, height, &Bilinear),
-            ..=6.0 => self.walk(placement, width, height, &Taps::<4>::over(placement)),
-            _ => self.walk(placement, width, height, &Taps::<9>::over(placement)),
+            ..=6.0 => self.shrink(placement, width, height, &Taps::<2>::over(placement)),
+            _ => self.shrink(placement, width, height, &Taps::<3>::over(placement)),
+        }
+    }
+
+    fn shrink<const N: usize>(
+        &self,
+        placement: Placement,
+        width: usize,
+        height: usize,
+        taps: &Taps<N>,
+    ) -> Vec<[u8; 3]> {
+        if self.channels == 3 && placement.across.y == 0.0 {
+            taps.upright(self, placement, width, height)
+        } else {
+            self.walk(placement, width, height, taps)
         }
     }
 
@@ -38,101 +44,42 @@ impl Canvas<'_> {
             let end = (first..width).rfind(is_inner).map_or(first, |last| last + 1);
             let start = fixed(place(0));
             let at = |column: usize| (start.0 + step.0 * column as i64, start.1 + step.1 * column as i64);
-            let inside = Inner { samples: &self.samples, row_length: 3 * self.width };
-            fill(&mut pixels[..first], start, step, filter, self);
-            fill(&mut pixels[first..end], at(first), step, filter, inside);
-            fill(&mut pixels[end..], at(end), step, filter, self);
+            filter.within(self, at(first), step, &mut pixels[first..end]);
+            for column in (0..first).chain(end..width) {
+                pixels[column] = filter.anywhere(self, at(column));
+            }
         }
         grid
     }
 }
 
-#[inline(never)]
-fn fill(pixels: &mut [[u8; 3]], mut at: Fixed, step: Fixed, filter: &impl Filter, source: impl Source) {
-    for pixel in pixels {
-        let lanes = filter.at(at, source);
-        *pixel = [lanes as u8, (lanes >> 32) as u8, (lanes >> 16) as u8];
-        at = (at.0 + step.0, at.1 + step.1);
-    }
-}
+#[cfg(test)]
+mod tests {
+    use image::{Rgb, RgbImage};
 
-fn fixed(point: Point) -> Fixed {
-    let convert = |value: f64| (value.clamp(-1e7, 1e7) * f64::from(1 << FRACTION)) as i64;
-    (convert(point.x), convert(point.y))
-}
+    use super::*;
 
-trait Source: Copy {
-    fn lanes(self, x: i64, y: i64) -> u64;
-}
-
-impl Source for &Canvas<'_> {
-    #[inline(always)]
-    fn lanes(self, x: i64, y: i64) -> u64 {
-        let [red, green, blue] =
-            self.pixel(x.max(0).min(self.width as i64 - 1) as usize, y.max(0).min(self.height as i64 - 1) as usize);
-        u64::from(red) | u64::from(blue) << 16 | u64::from(green) << 32
-    }
-}
-
-/// An RGB picture away from its edges, where a pixel can be read as one word.
-#[derive(Clone, Copy)]
-struct Inner<'a> {
-    samples: &'a [u8],
-    row_length: usize,
-}
-
-impl Source for Inner<'_> {
-    #[inline(always)]
-    fn lanes(self, x: i64, y: i64) -> u64 {
-        let at = y as usize * self.row_length + 3 * x as usize;
-        let bytes = &self.samples[at..][..4];
-        let word = u64::from(u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]));
-        (word | word << 24) & LANES
-    }
-}
-
-trait Filter {
-    fn at(&self, at: Fixed, source: impl Source) -> u64;
-}
-
-struct Bilinear;
-
-impl Filter for Bilinear {
-    #[inline(always)]
-    fn at(&self, (x, y): Fixed, source: impl Source) -> u64 {
-        let (column, row) = (x >> FRACTION, y >> FRACTION);
-        let upper = blend(source.lanes(column, row), source.lanes(column + 1, row), x);
-        let lower = blend(source.lanes(column, row + 1), source.lanes(column + 1, row + 1), x);
-        blend(upper, lower, y)
-    }
-}
-
-#[inline(always)]
-fn blend(from: u64, to: u64, at: i64) -> u64 {
-    let share = (at >> (FRACTION - 8)) as u64 & 255;
-    ((from * (256 - share) + to * share + HALVES) >> 8) & LANES
-}
-
-/// The mean of a square number of pixels, spread over the area that a grid pixel covers.
-struct Taps<const N: usize>([Fixed; N]);
-
-impl<const N: usize> Taps<N> {
-    fn over(placement: Placement) -> Self {
-        let side = N.isqrt();
-        let spread = |tap: usize| (tap as f64 + 0.5) / side as f64 - 0.5;
-        let offset = |tap: usize| placement.across * spread(tap % side) + placement.down() * spread(tap / side);
-        Self(std::array::from_fn(|tap| fixed(offset(tap) + Point::new(0.5, 0.5))))
-    }
-}
-
-impl<const N: usize> Filter for Taps<N> {
-    #[inline(always)]
-    fn at(&self, (x, y): Fixed, source: impl Source) -> u64 {
-        let mut sum = 0;
-        for &(dx, dy) in &self.0 {
-            sum += source.lanes((x + dx) >> FRACTION, (y + dy) >> FRACTION);
+    #[test]
+    fn the_fast_ways_give_exactly_what_the_plain_one_does() {
+        let grain = |x: u32, y: u32| Rgb([x * 37 + y * y, x * y, x * x * 5 + y * 91].map(|level| level as u8));
+        let picture = RgbImage::from_fn(301, 200, grain).into();
+        let canvas = Canvas::new(&picture);
+        for scale in [0.7, 1.9, 2.6, 7.3] {
+            for degrees in [0.0, 3.0, 90.0, 200.0] {
+                let across = Point::new(scale, 0.0).rotated(degrees);
+                let placement = Placement::pinned(Point::new(75.0, 50.0), Point::new(160.3, 110.6), across);
+                for (index, pixel) in canvas.sample(placement, 150, 100).into_iter().enumerate() {
+                    let (column, step) = ((index % 150) as i64, fixed(across));
+                    let start = fixed(placement.to_frame(Point::new(0.0, (index / 150) as f64)));
+                    let at = (start.0 + column * step.0, start.1 + column * step.1);
+                    let plain = match scale {
+                        ..2.0 => Bilinear.anywhere(&canvas, at),
+                        ..6.0 => Taps::<2>::over(placement).anywhere(&canvas, at),
+                        _ => Taps::<3>::over(placement).anywhere(&canvas, at),
+                    };
+                    assert_eq!(pixel, plain, "pixel {index} at a scale of {scale}, turned by {degrees}");
+                }
+            }
         }
-        let mean = |lane: u32| (((sum >> lane) & 0xFFFF) + N as u64 / 2) / N as u64;
-        mean(0) | mean(16) << 16 | mean(32) << 32
     }
 }

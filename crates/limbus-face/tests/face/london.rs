@@ -16,9 +16,7 @@ struct Outcome {
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+    limbus_numbers::median(values).expect("every group has portraits")
 }
 
 #[test]
