@@ -19,7 +19,7 @@ const LEAST_DPI: u32 = 300;
 const PRINT_SIDES_MM: (f64, f64) = (15.0, 150.0);
 const MOST_FILE_PIXELS: u32 = 16_000;
 
-/// What an issuer asks of a photo. `docs/profiles.md` explains each key.
+/// What an issuer asks of a photo. `docs/documents.md` explains each key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
