@@ -62,6 +62,7 @@ fn validate_gives_each_file_a_result_and_exits_with_the_worst() {
 fn validate_takes_a_folder_and_leaves_its_reports_alone() {
     let sandbox = with_records();
     fs::write(sandbox.path("report.json"), "{}").unwrap();
+    fs::write(sandbox.path("station.pub"), "a key").unwrap();
     assert!(sandbox.line("validate .").exits(1).stderr.contains("2 passed, 1 failed, 0 could not"));
 }
 

@@ -24,6 +24,17 @@ impl KeyBackup {
         Self { key, station, chooser: None, copying: Task::default(), outcome: None }
     }
 
+    /// A kiosk's screen is anyone's, so it only tells of the key, and cannot copy it. Returns whether it stays open.
+    pub(crate) fn tell(&self, ctx: &Context) -> bool {
+        let answer = dialog(ctx, &ctx.tr("ui-key-title"), 560.0, |ui| {
+            ui.label(ui.tr("ui-key-offer"));
+            ui.label(self.key.to_string_lossy());
+            muted(ui, ui.tr("ui-key-theft"));
+            dialog_buttons(ui, None, Some(Button::new(ui.tr("ui-understood"))))
+        });
+        answer.is_none()
+    }
+
     /// Returns whether it stays open.
     pub(crate) fn show(&mut self, ctx: &Context) -> bool {
         if self.chooser.is_some() {

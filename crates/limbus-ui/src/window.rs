@@ -68,7 +68,8 @@ impl Window {
         }
         let Some(station) = &self.station else { return self.show_opening(ui) };
         self.equipment.update(ui, station);
-        self.new_key.take_if(|offer| !offer.show(ui));
+        let at_desk = matches!(self.front, Front::Desk(_));
+        self.new_key.take_if(|offer| !if at_desk { offer.show(ui) } else { offer.tell(ui) });
         let snapshot = station.snapshot();
         let mut scene = Scene {
             station,

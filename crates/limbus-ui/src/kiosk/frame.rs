@@ -28,7 +28,10 @@ impl Kiosk {
         }
         row(ui, header, Align::Min, |ui| self.heading(ui, scene, under_way));
         if let Some(step) = running_step(snapshot).filter(|_| is_mirror) {
-            let (line, words) = (rect.cut_top(34.0, MARGIN / 3.0), script::where_to_look(ui, step));
+            let line = rect.cut_top(34.0, MARGIN / 3.0);
+            // It would gainsay the guidance to turn the head.
+            let is_turning = step == Step::Face && snapshot.turn_due;
+            let words = if is_turning { String::new() } else { script::where_to_look(ui, step) };
             ui.scope_builder(
                 egui::UiBuilder::new().max_rect(line).layout(egui::Layout::top_down(Align::Center)),
                 |ui| paragraph(ui, Type::Title, &words, ui.palette().accent),

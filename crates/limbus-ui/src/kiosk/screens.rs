@@ -181,7 +181,7 @@ pub(super) fn review(ui: &mut Ui, mut rect: Rect, scene: &mut Scene<'_>) -> Opti
 
     let kept = centered(ui, footer, footer.width(), |ui| {
         if snapshot.phase == Phase::Saving {
-            centered_row(ui, |ui| working(ui, &ui.tr("ui-saving")));
+            lead(ui, ui.tr("ui-saving"));
             return false;
         }
         let keep = large(ui, if snapshot.error.is_some() { "ui-save-again" } else { "ui-kiosk-keep" });

@@ -149,6 +149,14 @@ fn the_first_start_backs_up_a_key_that_opens_the_store() {
 }
 
 #[test]
+fn a_kiosk_lets_nobody_copy_its_new_key() {
+    let mut kiosk = Driver::first_run(WIDE, |options| options.kiosk = true);
+    kiosk.see("local.key");
+    kiosk.harness.run_steps(4);
+    assert!(kiosk.control("I understand").is_some() && kiosk.control("Back up the key").is_none());
+}
+
+#[test]
 fn no_controls_overlap_at_1024_by_768_and_150_percent() {
     let mut desk = Driver::desk(practice(Step::ALL));
     desk.capture_all();

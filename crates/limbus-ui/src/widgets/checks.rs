@@ -2,6 +2,7 @@
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align, Align2, Layout, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use limbus_numbers::rounded;
 use limbus_quality::{Assessment, Check, Limit, Status};
 use limbus_text::Language;
 
@@ -142,7 +143,7 @@ fn figures(check: &Check, language: Language) -> (String, String) {
     };
     let point = language.text("ui-decimal-point");
     let written = |number: String| number.replace('.', &point).replace('-', "−");
-    let bound = |bound: f64| written(((bound * 1e3).round() / 1e3 + 0.0).to_string());
+    let bound = |bound: f64| written(rounded(bound, 3).to_string());
     let limit = match (min, max) {
         (Some(min), Some(max)) if min == max => format!("= {}{sign}", bound(min)),
         (Some(min), Some(max)) if min == -max => format!("±{}{sign}", bound(max)),
@@ -152,7 +153,7 @@ fn figures(check: &Check, language: Language) -> (String, String) {
         (None, None) => String::new(),
     };
     let value = check.value.map_or("–".into(), |value| {
-        let rounded = |digits: usize| (value * 10f64.powi(digits as i32)).round() / 10f64.powi(digits as i32) + 0.0;
+        let rounded = |digits: usize| rounded(value, digits as u8);
         let fewest = match value.abs() {
             size if size >= 30.0 || size.fract() == 0.0 => 0,
             2.0.. => 1,

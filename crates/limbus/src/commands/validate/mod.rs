@@ -14,7 +14,7 @@ use crate::{batch, show};
 
 /// What lies beside records in a folder. Records themselves have no settled ending.
 const OTHER_ENDINGS: &[&str] =
-    &["csv", "html", "jp2", "jpeg", "jpg", "json", "log", "md", "pdf", "png", "sig", "toml", "xml"];
+    &["csv", "html", "jp2", "jpeg", "jpg", "json", "log", "md", "pdf", "png", "pub", "sig", "toml", "xml"];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
