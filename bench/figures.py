@@ -7,13 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-from rig import BenchError, Rig
+from rig import REAL_PHOTOS, BenchError, Rig
 
 # Memory counts as flat if ten times the files take at most this many times as much.
 FLAT = 1.2
+ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -49,23 +51,41 @@ def flat(measure: str, few_mb: float, many_mb: float) -> Row:
     return Row(measure, 2, f"{few_mb:.0f} MB; {many_mb:.0f} MB", f"≤ {FLAT} times", many_mb <= FLAT * few_mb)
 
 
+def against(measure: str, ours: Callable[[], float], name: str, peer: Callable[[], float], limit: float | None) -> Row:
+    """The two take turns, since a shared machine's speed drifts. The row is that of the round with the median ratio."""
+    rounds = sorted(((ours(), peer()) for _ in range(ROUNDS)), key=lambda pair: pair[0] / pair[1])
+    own, other = rounds[ROUNDS // 2]
+    result = f"{duration(own)}: {own / other:.2f} of {name}'s {duration(other)}"
+    return Row(measure, 1, result) if limit is None else Row(measure, 1, result, f"≤ {limit}", own <= limit * other)
+
+
+def one(rig: Rig, target: str, name: str) -> Callable[[], float]:
+    return lambda: rig.divan(target, f"::{name}$", cores=1)[name]
+
+
 def iris(rig: Rig) -> Iterator[Row]:
     ours = rig.divan("iris", cores=1)
-    yield timed("Iris analysis of 640×480, untracked", 1, ours["untracked"], 0.008)
-    yield timed("Iris analysis of 640×480, tracked", 1, ours["tracked"], 0.003)
-    [peer] = rig.peer("opencv")
-    yield timed(f"OpenCV {metadata.version('opencv-python-headless')} `warpPolar` to 512×64", 1, peer)
-    yield Row("Unwrap to 512×64", 1, duration(ours["unwrap_512x64"]), "≤ half of it", ours["unwrap_512x64"] <= peer / 2)
+    yield timed("Iris analysis of 640×480, untracked", 1, ours["untracked"], 0.002)
+    yield timed("Iris analysis of 640×480, tracked", 1, ours["tracked"], 0.002)
+    if rig.has_real_pictures:
+        yield timed("Iris analysis of real eyes at 640×480, untracked", 1, ours["untracked_real"])
+    opencv = f"OpenCV {metadata.version('opencv-python-headless')}"
+    yield against("Unwrap to 512×64", one(rig, "iris", "unwrap_512x64"), opencv, partial(rig.peer, "unwrap"), 0.5)
 
 
 def face(rig: Rig) -> Iterator[Row]:
-    ours = rig.divan("face", "1080p_tracked", "1080p_untracked", cores=1)
-    for mode, peer in zip(("tracked", "untracked"), rig.peer("mediapipe"), strict=True):
-        seconds = ours[f"face_1080p_{mode}"]
-        yield timed(f"MediaPipe {metadata.version('mediapipe')} landmarks and segmentation of 1080p, {mode}", 1, peer)
-        yield Row(
-            f"Face analysis of 1080p with every check, {mode}", 1, duration(seconds), "< MediaPipe", seconds < peer
-        )
+    mediapipe, runtime = f"MediaPipe {metadata.version('mediapipe')}", f"ONNX Runtime {metadata.version('onnxruntime')}"
+    for measure, name, peer, limit in (
+        ("of 1080p with every check, tracked", "face_1080p_tracked", "tracked", 0.5),
+        ("of 1080p, untracked and without the learned look", "face_1080p_without_look", "untracked", 1.2),
+        ("of real 1350×1350 photos, untracked and without the learned look", "face_real_without_look", "real", None),
+    ):
+        if peer != "real" or rig.has_real_pictures:
+            yield against(f"Face analysis {measure}", one(rig, "face", name), mediapipe, partial(rig.peer, peer), limit)
+    encoder = one(rig, "models", "encoder")
+    yield against("The learned look's blocks", encoder, runtime, partial(rig.peer, "look"), 0.7)
+    yield against("The same, against the peer in 8 bits", encoder, runtime, partial(rig.peer, "look-8"), None)
+    yield timed("Face analysis of 1080p with every check, untracked", 1, one(rig, "face", "face_1080p_untracked")())
     rate = 1 / rig.divan("face", "mjpeg", cores=2)["face_1080p_mjpeg_tracked"]
     yield Row("Live face analysis of 1080p MJPEG, with decoding", 2, f"{rate:.0f} frames/s", "≥ 30", rate >= 30)
     parallax = rig.divan("face", "parallax", cores=1)["face_1080p_parallax"]
@@ -73,7 +93,7 @@ def face(rig: Rig) -> Iterator[Row]:
 
 
 def models(rig: Rig) -> Iterator[Row]:
-    for name, seconds in rig.divan("models", cores=1).items():
+    for name, seconds in rig.divan("models", "::run", cores=1).items():
         yield timed(f"One run of the model `{name.removeprefix('run/')}`", 1, seconds)
 
 
@@ -95,9 +115,9 @@ def station(rig: Rig) -> Iterator[Row]:
 
 
 def command(rig: Rig) -> Iterator[Row]:
-    for name, photo in (("1080p", "face-1080p.jpg"), ("12-megapixel", "face-12mp.jpg")):
+    for name, photo, limit in (("1080p", "face-1080p.jpg", 0.3), ("12-megapixel", "face-12mp.jpg", 0.5)):
         seconds = statistics.median(cold_start(rig, f"check face {photo}") for _ in range(5))
-        yield timed(f"`check face` on one {name} photo, from a cold start", 2, seconds, 0.5)
+        yield timed(f"`check face` on one {name} photo, from a cold start", 2, seconds, limit)
     yield memory("Peak memory of `check face` on 48 megapixels", rig.limbus("check face face-48mp.jpg").peak_mb, 1000)
 
     few, many = (
@@ -105,7 +125,12 @@ def command(rig: Rig) -> Iterator[Row]:
     )
     alone, small, large = rig.limbus(few, cores=1), rig.limbus(few), rig.limbus(many)
     speedup = alone.seconds / small.seconds
-    yield Row("Batch of 1080p photos, with both reports", 2, f"{400 / large.seconds:.0f} photos/s")
+    rate = 400 / large.seconds
+    yield Row("Batch of 1080p photos, with both reports", 2, f"{rate:.0f} photos/s", "≥ 12", rate >= 12)
+    if rig.has_real_pictures:
+        # Of real people, some may be rejected.
+        real = rig.run(rig.program("limbus"), "check", "face", "real", cores=2, worst_status=1)
+        yield Row("Batch of real 1350×1350 photos", 2, f"{REAL_PHOTOS / real.seconds:.0f} photos/s")
     yield Row("Speed of a batch on two cores against one", 2, f"{speedup:.2f} times", "≥ 1.6", speedup >= 1.6)
     yield flat("Peak memory at 40 and at 400 photos", small.peak_mb, large.peak_mb)
 

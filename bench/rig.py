@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared/data"
+REAL_PHOTOS = 20
 SECONDS_PER_UNIT = {"ps": 1e-12, "ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "m": 60.0}
 
 
@@ -73,17 +76,17 @@ class Rig:
     def on_cores(self, cores: int) -> list[str]:
         return ["taskset", "--cpu-list", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))]
 
-    def run(self, *command: str | Path, cores: int) -> Ran:
-        """Any exit status but 0 is an error: a rejected picture or a failed record is not what was to be timed."""
+    def run(self, *command: str | Path, cores: int, worst_status: int = 0) -> Ran:
+        """Any worse exit status is an error: a rejected picture or a failed record is not what was to be timed."""
         peak = self.scratch / "peak"
         # A child of this process would report this process's memory as its own least peak.
-        timed = [*self.on_cores(cores), "time", "--format=%M", f"--output={peak}", *command]
+        timed = [*self.on_cores(cores), "time", "--quiet", "--format=%M", f"--output={peak}", *command]
         began = time.perf_counter()
         done = subprocess.run(
             timed, cwd=self.scratch, env=self.environment, capture_output=True, text=True, check=False
         )
         seconds = time.perf_counter() - began
-        if done.returncode != 0:
+        if not 0 <= done.returncode <= worst_status:
             said = done.stdout[-1000:] + done.stderr[-1000:]
             raise BenchError(f"{' '.join(map(str, command))} ended with {done.returncode}:\n{said}")
         return Ran(done.stdout, done.stderr, seconds, int(peak.read_text()) * 1024 / 1e6)
@@ -94,9 +97,21 @@ class Rig:
     def divan(self, target: str, *filters: str, cores: int) -> dict[str, float]:
         return divan_medians(self.run(self.program(target), "--bench", *filters, cores=cores).stdout)
 
-    def peer(self, name: str) -> list[float]:
-        ran = self.run(sys.executable, "-B", ROOT / "bench/peers.py", self.scratch, name, cores=1)
-        return [float(seconds) for seconds in json.loads(ran.stdout)]
+    def peer(self, name: str) -> float:
+        return float(self.run(sys.executable, "-B", ROOT / "bench/peers.py", self.scratch, name, cores=1).stdout)
+
+    def lay_out_real_photos(self) -> None:
+        """Into the folder `real`, where there are any."""
+        photos = sorted(SHARED.glob("portraits/london/*_03.jpg"))[:REAL_PHOTOS]
+        if not photos:
+            print(f"{SHARED} is not there, so the rows on real pictures are left out", file=sys.stderr)
+        for photo in photos:
+            (self.scratch / "real").mkdir(exist_ok=True)
+            shutil.copyfile(photo, self.scratch / "real" / photo.name)
+
+    @property
+    def has_real_pictures(self) -> bool:
+        return (self.scratch / "real").exists()
 
     def copies(self, file: str, count: int) -> str:
         """The name of a new folder with that many links to a file."""

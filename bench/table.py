@@ -39,6 +39,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="bench-", dir=programs["limbus"].parent) as scratch:
         rig = Rig(programs, Path(scratch))
         rig.run(programs["bench-frames"], scratch, cores=2)
+        rig.lay_out_real_photos()
         for group in (group for group in GROUPS if group.__name__ in wanted):
             began = time.monotonic()
             try:
@@ -51,7 +52,7 @@ def main() -> int:
                 lines.append(f"| The rest of `{group.__name__}` | | not measured | | **no** |")
                 status = 2
             print(f"{group.__name__}: {time.monotonic() - began:.0f} s", file=sys.stderr)
-    print(*lines, "", f"Medians on practice frames; {machine()}, {arguments.profile} build.", sep="\n")
+    print(*lines, "", f"Medians; {machine()}, {arguments.profile} build.", sep="\n")
     return status
 
 
