@@ -10,8 +10,6 @@ use crate::graph::{Graph, Node, Op, Shape, StripOp, TensorId};
 
 /// With more of its weights in use than this, a convolution runs faster with vectors along the channels.
 const DENSEST: f32 = 0.4;
-/// The kernels take this many strips at once.
-const FEWEST_STRIPS: usize = 8;
 /// Narrower pictures have so many channels that their strips leave the first-level cache.
 const NARROWEST: usize = 12;
 
@@ -70,10 +68,9 @@ impl Arranger {
         }
     }
 
-    fn suits_strips(&self, [batch, height, width, channels]: Shape) -> bool {
+    fn suits_strips(&self, [batch, _, width, channels]: Shape) -> bool {
         let fills_vectors = channels >= self.lanes || matches!(channels, 4 | 8) && width.is_multiple_of(self.lanes);
-        let is_large = width >= NARROWEST && height * width.div_ceil(self.lanes) >= FEWEST_STRIPS;
-        self.lanes > 1 && batch == 1 && is_large && fills_vectors
+        self.lanes > 1 && batch == 1 && width >= NARROWEST && fills_vectors
     }
 
     fn padded(&self, tensor: TensorId) -> Shape {

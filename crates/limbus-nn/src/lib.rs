@@ -9,10 +9,11 @@
 //! assert_eq!(session.output(0).len(), 256 * 256);
 //! ```
 //!
-//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens, `arrange` lays out, and `plan` turns into
-//! `kernels`. The [`Encoder`] is a transformer, and has an executor of its own.
+//! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens, `arrange` lays out and `bands` orders.
+//! `plan` gives it `kernels` and `memory`. The [`Encoder`] is a transformer, and has an executor of its own.
 
 mod arrange;
+mod bands;
 mod blendshapes;
 mod buffer;
 mod canonical;
@@ -21,6 +22,7 @@ mod fuse;
 mod graph;
 mod kernels;
 mod layout;
+mod memory;
 mod plan;
 mod simd;
 #[cfg(test)]

@@ -1,14 +1,19 @@
-//! A graph made ready to run: a kernel for each node, and few buffers that the tensors take turns in.
+//! A graph made ready to run: a kernel for each band, and few buffers that the tensors take turns in.
 
+use std::collections::HashMap;
 use std::mem;
+use std::ops::Range;
 
 use crate::arrange::arrange;
+use crate::bands;
 use crate::buffer::Buffer;
-use crate::graph::{Graph, volume};
+use crate::graph::{Graph, Shape, TensorId};
 use crate::kernels::{self, Kernel};
+use crate::memory::{Memory, Place};
 use crate::simd::Level;
 
 pub(crate) struct Plan {
+    kernels: Vec<Box<dyn Kernel>>,
     steps: Vec<Step>,
     buffer_lens: Vec<usize>,
     constants: Vec<(Place, Vec<f32>)>,
@@ -17,67 +22,43 @@ pub(crate) struct Plan {
 }
 
 struct Step {
-    kernel: Box<dyn Kernel>,
+    kernel: usize,
     inputs: [Option<Place>; 2],
     output: Place,
-}
-
-/// The start of a buffer.
-#[derive(Clone, Copy)]
-struct Place {
-    buffer: usize,
-    len: usize,
-}
-
-impl Place {
-    fn of(self, buffers: &[Buffer]) -> &[f32] {
-        &buffers[self.buffer][..self.len]
-    }
+    /// Earlier rows of the output that are still needed, and move to the start of its buffer first.
+    kept: Range<usize>,
 }
 
 impl Plan {
     pub(crate) fn new(graph: Graph, level: Level) -> Self {
-        let mut graph = arrange(graph, level.lanes());
-        let nodes = mem::take(&mut graph.nodes);
-        let mut last_reader = vec![None; graph.tensors.len()];
-        for (index, node) in nodes.iter().enumerate() {
-            node.inputs.iter().for_each(|&tensor| last_reader[tensor] = Some(index));
-        }
+        let graph = arrange(graph, level.lanes());
+        let bands = bands::order(&graph);
+        let mut memory = Memory::new(&graph, &bands);
+        let input = memory.reserve(graph.input);
+        let outputs = graph.outputs.iter().map(|&tensor| memory.reserve(tensor)).collect();
+        let used =
+            (0..graph.tensors.len()).filter(|tensor| graph.nodes.iter().any(|node| node.inputs.contains(tensor)));
+        let constants =
+            used.filter_map(|id| graph.tensors[id].constant.clone().map(|values| (memory.reserve(id), values)));
+        let constants = constants.collect();
 
-        let mut buffer_lens = Vec::new();
-        let mut constants = Vec::new();
-        let mut places = vec![None; graph.tensors.len()];
-        for (id, tensor) in graph.tensors.iter_mut().enumerate() {
-            let is_output = graph.outputs.contains(&id);
-            let is_used_constant = tensor.constant.is_some() && last_reader[id].is_some();
-            if id == graph.input || is_output || is_used_constant {
-                let place = Place { buffer: buffer_lens.len(), len: volume(tensor.shape) };
-                buffer_lens.push(place.len);
-                constants.extend(tensor.constant.take().map(|values| (place, values)));
-                places[id] = Some(place);
-                // These keep their buffers.
-                last_reader[id] = None;
-            }
+        let (mut kernels, mut prepared, mut steps) = (Vec::new(), HashMap::new(), Vec::new());
+        for band in &bands {
+            let node = &graph.nodes[band.node];
+            let reads: Vec<_> = (0..).zip(&node.inputs).map(|(nth, &input)| (input, band.reads(&graph, nth))).collect();
+            let input_shapes: Vec<_> = reads.iter().map(|(input, rows)| shape_of(&graph, *input, rows)).collect();
+            let shape = shape_of(&graph, node.output, &band.rows);
+            // Most bands of a node are alike.
+            let kernel =
+                *prepared.entry((band.node, band.padding(&graph), input_shapes[0], shape)).or_insert_with(|| {
+                    kernels.push(kernels::prepare(band.op(&graph), &input_shapes, shape, level));
+                    kernels.len() - 1
+                });
+            let (output, kept) = memory.write(node.output, &band.rows);
+            let inputs = [0, 1].map(|nth| reads.get(nth).and_then(|(input, rows)| memory.read(*input, rows)));
+            steps.push(Step { kernel, inputs, output, kept });
         }
-
-        let mut free = Vec::new();
-        let mut steps = Vec::new();
-        for (index, node) in nodes.into_iter().enumerate() {
-            let shape = graph.shape(node.output);
-            let output = *places[node.output].get_or_insert_with(|| claim(&mut free, &mut buffer_lens, volume(shape)));
-            let inputs = [0, 1].map(|nth| node.inputs.get(nth).and_then(|&tensor| places[tensor]));
-            for &tensor in &node.inputs {
-                if last_reader[tensor].take_if(|last| *last == index).is_some() {
-                    free.extend(places[tensor].map(|place| place.buffer));
-                }
-            }
-            let input_shapes: Vec<_> = node.inputs.iter().map(|&tensor| graph.shape(tensor)).collect();
-            steps.push(Step { kernel: kernels::prepare(node.op, &input_shapes, shape, level), inputs, output });
-        }
-
-        let place = |tensor: usize| places[tensor].expect("the input and the outputs were placed first");
-        let outputs = graph.outputs.iter().map(|&tensor| place(tensor)).collect();
-        Self { steps, buffer_lens, constants, input: place(graph.input), outputs }
+        Self { kernels, steps, buffer_lens: memory.buffer_lens, constants, input, outputs }
     }
 
     pub(crate) fn buffers(&self) -> Vec<Buffer> {
@@ -99,22 +80,16 @@ impl Plan {
     pub(crate) fn run(&self, buffers: &mut [Buffer]) {
         for step in &self.steps {
             let mut output = mem::take(&mut buffers[step.output.buffer]);
-            let [first, second] = step.inputs.map(|place| place.map_or(&[][..], |place| place.of(buffers)));
-            step.kernel.run(first, second, &mut output[..step.output.len]);
+            output.copy_within(step.kept.clone(), 0);
+            let [first, second] =
+                step.inputs.each_ref().map(|place| place.as_ref().map_or(&[][..], |it| it.of(buffers)));
+            self.kernels[step.kernel].run(first, second, &mut output[step.output.values.clone()]);
             buffers[step.output.buffer] = output;
         }
     }
 }
 
-/// Prefers the buffer that was freed last, which is the likeliest to be in the cache.
-fn claim(free: &mut Vec<usize>, buffer_lens: &mut Vec<usize>, len: usize) -> Place {
-    let buffer = match free.iter().rposition(|&buffer| buffer_lens[buffer] >= len) {
-        Some(position) => free.remove(position),
-        None => free.pop().unwrap_or_else(|| {
-            buffer_lens.push(0);
-            buffer_lens.len() - 1
-        }),
-    };
-    buffer_lens[buffer] = buffer_lens[buffer].max(len);
-    Place { buffer, len }
+fn shape_of(graph: &Graph, tensor: TensorId, rows: &Range<usize>) -> Shape {
+    let [batch, _, width, channels] = graph.shape(tensor);
+    [batch, rows.len(), width, channels]
 }

@@ -2,6 +2,7 @@
 
 use super::{assert_matches_reference, noise};
 use crate::arrange::arrange;
+use crate::bands;
 use crate::fuse::fuse;
 use crate::graph::{Activation, Binary, Filter, Graph, Op, Shape, TensorId, Unary, volume};
 
@@ -118,6 +119,24 @@ fn sparse_blocks_run_in_strips() {
                 output
             });
         }
+    }
+}
+
+#[test]
+fn large_pictures_go_through_in_bands() {
+    for height in [70, 71, 128] {
+        check([1, height, 64, 36], |graph, input| {
+            let padded = graph.add_node(Op::Pad { before: [9, 1] }, &[input], [1, height + 22, 66, 36]);
+            let shape = [1, height + 20, 64, 32];
+            let conv = graph.add_node(Op::Conv(filter(3, 1, 36, 32)), &[padded], shape);
+            let spread = graph.add_node(Op::Depthwise { filter: filter(5, 1, 1, 32), before: [2, 2] }, &[conv], shape);
+            let gains = graph.add_tensor([1, 1, 1, 32], Some(noise(32, 2).iter().map(|gain| gain / 99.0).collect()));
+            let scaled = graph.add_node(Op::Binary(Binary::Mul, Activation::None), &[spread, gains], shape);
+            let sum = graph.add_node(Op::Binary(Binary::Add, Activation::None), &[scaled, conv], shape);
+            let pooled = graph.add_node(Op::MaxPool, &[sum], [1, shape[1] / 2, 32, 32]);
+            assert!(bands::order(graph).len() > 4 * graph.nodes.len());
+            pooled
+        });
     }
 }
 

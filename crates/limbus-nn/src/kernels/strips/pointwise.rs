@@ -4,7 +4,7 @@ use crate::graph::{Activation, Filter, Shape};
 use crate::kernels::activate_channel;
 use crate::simd::{Simd, Vectorized, load_strided, pieces, store_strided, vector_starts};
 
-/// The input of eight strips is taken at once if it is no more than this, and so stays in the first-level cache.
+/// No more input than this is taken at once, so that it stays in the first-level cache.
 const CACHED_VALUES: usize = 6144;
 
 pub(super) struct Pointwise {
@@ -67,10 +67,14 @@ impl Pointwise {
 impl Vectorized for Pointwise {
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, input: &[f32], residual: &[f32], output: &mut [f32]) {
-        if 8 * self.input_channels * S::LANES <= CACHED_VALUES {
-            self.cover::<S, 8>(simd, input, residual, output);
-        } else {
-            self.cover::<S, 4>(simd, input, residual, output);
+        let strip_len = self.input_channels * S::LANES;
+        let strips = input.len() / strip_len;
+        let suits = |count: usize| strips.is_multiple_of(count) && count * strip_len <= CACHED_VALUES;
+        match strips {
+            _ if suits(8) => self.cover::<S, 8>(simd, input, residual, output),
+            _ if suits(6) => self.cover::<S, 6>(simd, input, residual, output),
+            4.. => self.cover::<S, 4>(simd, input, residual, output),
+            _ => self.cover::<S, 1>(simd, input, residual, output),
         }
     }
 }
