@@ -111,24 +111,33 @@ pub struct IrisLimits {
     pub pair_upright: Limit,
 }
 
-/// Rules that were saved before a limit existed get that of `iso`.
+/// The `[iris]` table of the `iso` profile, as it is written.
+static ISO: LazyLock<toml::Value> = LazyLock::new(|| {
+    let profile: Result<toml::Table, _> = include_str!("../../../config/iso.toml").parse();
+    profile.ok().and_then(|mut profile| profile.remove("iris")).expect("config/iso.toml has an [iris] table")
+});
+
+/// Rules that were saved before a limit existed get that of `iso`. It is read from the plain table, since reading it from
+/// `IrisRules::default()` would wait on itself for a limit that `iso` lacks.
 mod iso {
+    use limbus_quality::Limit;
+
+    pub(super) fn limit(iris: &toml::Value, id: &str) -> Limit {
+        let limit = iris.get("limits").and_then(|limits| limits.get(id)?.clone().try_into().ok());
+        limit.unwrap_or_else(|| panic!("config/iso.toml has no valid iris.limits.{id}"))
+    }
+
     macro_rules! defaults {
-        ($($id:ident),*) => { $(pub(super) fn $id() -> super::Limit { super::IrisRules::default().limits.$id })* };
+        ($($id:ident),*) => { $(pub(super) fn $id() -> Limit { limit(&super::ISO, stringify!($id)) })* };
     }
     defaults!(contrast_to_noise, color, printed_pattern, slant, look_aside, eye_order, pair_upright);
 }
 
 impl Default for IrisRules {
     fn default() -> Self {
-        #[derive(Deserialize)]
-        struct Profile {
-            iris: IrisRules,
-        }
-        static ISO: LazyLock<Profile> = LazyLock::new(|| {
-            toml::from_str(include_str!("../../../config/iso.toml")).expect("the built-in profile is valid")
-        });
-        ISO.iris.clone()
+        static RULES: LazyLock<IrisRules> =
+            LazyLock::new(|| ISO.clone().try_into().expect("the built-in profile is valid"));
+        RULES.clone()
     }
 }
 
@@ -171,4 +180,26 @@ fn leaning<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error
 
 fn magnitude<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Limit, D::Error> {
     reachable(deserializer, 0.0, f64::INFINITY)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn iso_without(id: &str) -> toml::Value {
+        let mut iris = ISO.clone();
+        iris["limits"].as_table_mut().unwrap().remove(id).unwrap();
+        iris
+    }
+
+    #[test]
+    fn rules_that_lack_a_later_limit_get_that_of_iso() {
+        assert_eq!(iso_without("slant").try_into::<IrisRules>().unwrap(), IrisRules::default());
+    }
+
+    #[test]
+    #[should_panic = "config/iso.toml has no valid iris.limits.slant"]
+    fn a_limit_that_iso_itself_lacks_is_named() {
+        iso::limit(&iso_without("slant"), "slant");
+    }
 }
