@@ -2,6 +2,8 @@
 
 use image::imageops::{self, FilterType};
 use image::{DynamicImage, GrayImage, ImageBuffer, Luma};
+use imageproc::filter::filter;
+use imageproc::kernel::Kernel;
 use limbus_imaging::{Circle, Frame, Side};
 
 use crate::analyzer::has_room_for_both;
@@ -121,18 +123,15 @@ pub fn masked(frame: &Frame, eye: &Eye) -> Cutout {
 /// A 7x7 binomial filter, wherever its window holds more than one kind of paint.
 fn smoothed_borders(image: &GrayImage, paint: &GrayImage) -> GrayImage {
     const BINOMIAL: [u32; 7] = [1, 6, 15, 20, 15, 6, 1];
+    let taps = BINOMIAL.map(|down| BINOMIAL.map(|across| down * across));
+    let smoothed: GrayImage = filter(image, Kernel::new(taps.as_flattened(), 7, 7), |sum| ((sum + 2048) / 4096) as u8);
     GrayImage::from_fn(image.width(), image.height(), |x, y| {
         let near = |i: u32, j: u32| {
             ((x + i).saturating_sub(3).min(image.width() - 1), (y + j).saturating_sub(3).min(image.height() - 1))
         };
         // The painted shapes are far larger than the window, so a border that enters it crosses its rim.
-        if (0..7).flat_map(|n| [near(n, 0), near(n, 6), near(0, n), near(6, n)]).all(|at| paint[at] == paint[(x, y)]) {
-            return image[(x, y)];
-        }
-        let taps = (0..7).flat_map(|j| (0..7).map(move |i| (i, j)));
-        let sum: u32 =
-            taps.map(|(i, j)| BINOMIAL[i as usize] * BINOMIAL[j as usize] * u32::from(image[near(i, j)].0[0])).sum();
-        Luma([((sum + 2048) / 4096) as u8])
+        let mut rim = (0..7).flat_map(|n| [near(n, 0), near(n, 6), near(0, n), near(6, n)]);
+        if rim.all(|at| paint[at] == paint[(x, y)]) { image[(x, y)] } else { smoothed[(x, y)] }
     })
 }
 
