@@ -1,7 +1,9 @@
-//! One thread, on 640x480 practice frames.
+//! One thread, on 640x480 frames.
+
+use std::path::Path;
 
 use divan::{Bencher, black_box};
-use limbus_imaging::{Frame, Point};
+use limbus_imaging::{Frame, Point, files_in, read_picture};
 use limbus_iris::{IrisAnalyzer, IrisRules, judge, polar};
 use limbus_practice::EyeScene;
 
@@ -22,6 +24,19 @@ fn frames() -> Vec<Frame> {
 fn untracked(bencher: Bencher) {
     let (frames, rules, analyzer) = (frames(), IrisRules::default(), IrisAnalyzer::new());
     let mut frames = frames.iter().cycle();
+    bencher.bench_local(|| frames.next().map(|frame| judge(&analyzer.analyze(frame), None, &rules)));
+}
+
+/// Real eyes are kept beside the checkout, and never in it.
+#[divan::bench(sample_count = 200)]
+fn untracked_real(bencher: Bencher) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/iris");
+    let pictures = files_in(&folder).unwrap_or_default().into_iter().filter_map(|path| read_picture(&path).ok());
+    let frames: Vec<_> = pictures.filter(|frame| (frame.width(), frame.height()) == (640, 480)).collect();
+    if frames.is_empty() {
+        return eprintln!("untracked_real is left out: ../shared/data/iris holds no 640x480 eye");
+    }
+    let (rules, analyzer, mut frames) = (IrisRules::default(), IrisAnalyzer::new(), frames.iter().cycle());
     bencher.bench_local(|| frames.next().map(|frame| judge(&analyzer.analyze(frame), None, &rules)));
 }
 
