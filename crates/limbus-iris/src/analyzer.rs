@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use image::GrayImage;
 use limbus_imaging::{Frame, Side};
+use limbus_numbers::Histogram;
 
 use crate::analysis::{Eye, IrisAnalysis, Roll};
 use crate::mask::Mask;
 use crate::measure::Measurements;
 use crate::pyramid::{Pyramid, Window};
 use crate::segment::{self, Outline, Segmentation};
-use crate::stats::Histogram;
 
 /// A tracked eye is searched for afresh this often, so that a wrong lock cannot last.
 const FRAMES_BETWEEN_SEARCHES: u32 = 30;

@@ -24,6 +24,7 @@ mod pyramid;
 mod rules;
 mod segment;
 mod signature;
+mod simd;
 mod stats;
 
 pub use analysis::{Eye, IrisAnalysis, Roll};

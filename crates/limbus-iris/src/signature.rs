@@ -4,10 +4,10 @@ use std::f32::consts::TAU;
 use std::fmt;
 
 use limbus_imaging::{Frame, Point};
+use limbus_numbers::quantile;
 use zeroize::Zeroize;
 
 use crate::pyramid::{Pyramid, Window};
-use crate::stats::quantile_of;
 use crate::{Eye, IrisRules, Region};
 
 const BANDS: usize = 12;
@@ -58,7 +58,7 @@ impl Signature {
             let mut levels: Vec<f32> = (0..COLUMNS).map(|column| level(band, column)).collect();
             let mut responses: Vec<[f32; 2]> = (0..COLUMNS).map(|column| gabor(&levels, column)).collect();
             // The sign of a faint response is the noise's.
-            let faint = quantile_of(responses.iter().flatten().map(|response| response.abs()), 0.25).unwrap_or(0.0);
+            let faint = quantile(responses.iter().flatten().map(|response| response.abs()), 0.25).unwrap_or(0.0);
             for (column, pair) in responses.iter().enumerate() {
                 let pair = pair.map(|response| i8::from(response > faint) - i8::from(response < -faint));
                 signs[2 * (column * BANDS + band)..][..2].copy_from_slice(&pair);

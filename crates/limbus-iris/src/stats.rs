@@ -1,32 +1,18 @@
-//! Order statistics and soft thresholds.
+//! Votes, sums and peaks.
 
-/// The value that `share` of the others lie below. Reorders `values`.
-pub(crate) fn quantile(values: &mut [f32], share: f32) -> Option<f32> {
-    let rank = (values.len().checked_sub(1)? as f32 * share).round() as usize;
-    Some(*values.select_nth_unstable_by(rank, f32::total_cmp).1)
-}
+use wide::f32x4;
 
-/// The same for the finite values of a sequence.
-pub(crate) fn quantile_of(values: impl IntoIterator<Item = f32>, share: f32) -> Option<f32> {
-    quantile(&mut values.into_iter().filter(|value| value.is_finite()).collect::<Vec<_>>(), share)
-}
-
-pub(crate) fn mean(values: &[f32]) -> f32 {
-    values.iter().sum::<f32>() / values.len() as f32
-}
-
-/// 0 at `zero`, 1 at `one`, and level beyond them.
-pub(crate) fn ramp(value: f32, zero: f32, one: f32) -> f32 {
-    ((value - zero) / (one - zero)).clamp(0.0, 1.0)
-}
+use crate::simd::vectorized;
 
 /// Squeezes a value into -1..1, reaching half way at `knee`, so that no lash or highlight outvotes a faint, long edge.
 /// A sample from outside the frame casts no vote.
+#[inline]
 pub(crate) fn vote(value: f32, knee: f32) -> f32 {
     if value.is_nan() { 0.0 } else { value / (value.abs() + knee) }
 }
 
 /// How much brighter one gray level is than another, as a share of their sum. The floor keeps noise in the dark from counting.
+#[inline]
 pub(crate) fn contrast(level: f32, other: f32) -> f32 {
     const FLOOR: f32 = 20.0;
     (level - other) / (level + other + FLOOR)
@@ -43,56 +29,64 @@ pub(crate) fn vertex(before: f32, at: f32, after: f32) -> f32 {
     if bend > 1e-6 { (0.5 * (after - before) / bend).clamp(-0.5, 0.5) } else { 0.0 }
 }
 
-/// Counts of the 256 gray levels.
-#[derive(Clone)]
-pub(crate) struct Histogram([u32; 256]);
-
-impl Default for Histogram {
-    fn default() -> Self {
-        Self([0; 256])
-    }
+/// The value of the [`peak`], found faster.
+#[inline]
+pub(crate) fn greatest(values: &[f32]) -> f32 {
+    let (blocks, rest) = values.as_chunks();
+    let lanes = blocks.iter().fold(f32x4::splat(f32::MIN), |best, &block| best.max(f32x4::from_array(block)));
+    lanes.to_array().iter().chain(rest).fold(f32::MIN, |best, &value| best.max(value))
 }
 
-impl FromIterator<u8> for Histogram {
-    fn from_iter<I: IntoIterator<Item = u8>>(levels: I) -> Self {
-        let mut histogram = Self::default();
-        levels.into_iter().for_each(|level| histogram.add(level));
-        histogram
-    }
-}
-
-impl Histogram {
-    pub(crate) fn add(&mut self, level: u8) {
-        self.0[usize::from(level)] += 1;
-    }
-
-    pub(crate) fn total(&self) -> u32 {
-        self.0.iter().sum()
-    }
-
-    pub(crate) fn count(&self, levels: std::ops::RangeInclusive<usize>) -> u32 {
-        self.0[levels].iter().sum()
-    }
-
-    /// Interpolated within its level, so that small values keep their fractions.
-    pub(crate) fn quantile(&self, share: f32) -> Option<f32> {
-        let mut rest = self.total() as f32 * share;
-        for (level, &count) in self.0.iter().enumerate().filter(|(_, count)| **count > 0) {
-            if rest <= count as f32 {
-                return Some((level as f32 - 0.5 + rest / count as f32).clamp(0.0, 255.0));
+/// Adds up the first `N` elements of all runs, place by place.
+#[inline]
+pub(crate) fn stacked<'a, const N: usize>(runs: impl Iterator<Item = &'a [f32]>) -> [f32; N] {
+    vectorized!({
+        let mut sums = [0.0; N];
+        for run in runs {
+            let run = &run[..N];
+            for at in 0..N {
+                sums[at] += run[at];
             }
-            rest -= count as f32;
         }
-        None
-    }
+        sums
+    })
+}
 
-    pub(crate) fn median(&self) -> Option<f32> {
-        self.quantile(0.5)
+/// Visits the index of each value that reaches `least`. Quick where few do.
+#[inline]
+pub(crate) fn each_reaching(values: &[u8], least: u8, mut visit: impl FnMut(usize)) {
+    const BLOCK: usize = 16;
+    let mut look_into = |first: usize, block: &[u8]| {
+        let mut marks =
+            block.iter().enumerate().fold(0u32, |marks, (at, &value)| marks | u32::from(value >= least) << at);
+        while marks != 0 {
+            visit(first + marks.trailing_zeros() as usize);
+            marks &= marks - 1;
+        }
+    };
+    let (blocks, rest) = values.as_chunks::<BLOCK>();
+    for (index, block) in blocks.iter().enumerate() {
+        if block.iter().fold(false, |any, &value| any | (value >= least)) {
+            look_into(index * BLOCK, block);
+        }
     }
+    look_into(blocks.len() * BLOCK, rest);
+}
 
-    pub(crate) fn entropy_bits(&self) -> f64 {
-        let total = f64::from(self.total());
-        let shares = self.0.iter().filter(|&&count| count > 0).map(|&count| f64::from(count) / total);
-        shares.map(|share| -share * share.log2()).sum()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_searches_find_what_the_plain_ones_do() {
+        for length in 0..70 {
+            let bytes: Vec<u8> = (0..length).map(|at: usize| (at * at * 37 % 251) as u8).collect();
+            let mut found = Vec::new();
+            each_reaching(&bytes, 200, |at| found.push(at));
+            assert_eq!(found, (0..length).filter(|&at| bytes[at] >= 200).collect::<Vec<_>>());
+            let values: Vec<_> =
+                bytes.iter().map(|&byte| if byte % 3 == 0 { f32::NAN } else { -f32::from(byte) }).collect();
+            assert_eq!(greatest(&values), peak(values).1);
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Color, which near-infrared light cannot show (19794-6:2005 A.3).
 
 use image::{DynamicImage, GenericImageView};
+use limbus_numbers::quantile;
 
 use crate::segment::Outline;
-use crate::stats::quantile_of;
 
 /// Samples to each side of the iris's center, and iris radii between them: the iris, the sclera and the lids.
 const SAMPLES: i32 = 10;
@@ -31,5 +31,5 @@ pub(super) fn color_percent(image: &DynamicImage, iris: Outline) -> f64 {
         Some((brightest - red.min(green).min(blue)) / (brightest + FLOOR))
     };
     let grid = (-SAMPLES..=SAMPLES).flat_map(|down| (-SAMPLES..=SAMPLES).map(move |across| (across, down)));
-    100.0 * f64::from(quantile_of(grid.filter_map(saturation), MOST_COLORED).unwrap_or(0.0))
+    100.0 * f64::from(quantile(grid.filter_map(saturation), MOST_COLORED).unwrap_or(0.0))
 }

@@ -2,12 +2,13 @@
 
 use std::f32::consts::TAU;
 
+use limbus_numbers::{mean_of, quantile};
+
 use crate::segment::{FINE_RAYS, Segmentation};
-use crate::stats::{mean, quantile_of};
 
 /// Lashes, shadows and the pupil's own ruff only ever widen the edge, so its sharper part speaks for the optics.
 pub(super) fn blur(eye: &Segmentation) -> Option<f64> {
-    quantile_of(eye.crossings.iter().map(|crossing| crossing.spread), 0.35).map(f64::from)
+    quantile(eye.crossings.iter().map(|crossing| crossing.spread), 0.35).map(f64::from)
 }
 
 /// A streak of length L adds a variance of L²/12 along itself, on both sides of the pupil, and none across.
@@ -17,7 +18,7 @@ pub(super) fn motion_blur(eye: &Segmentation) -> Option<f64> {
     let sector = |index: usize| {
         let within = |ray: usize| (ray + PER_SECTOR / 2) % FINE_RAYS / PER_SECTOR == index;
         let spreads = eye.crossings.iter().filter(|crossing| within(crossing.ray)).map(|crossing| crossing.spread);
-        (spreads.clone().count() >= 3).then(|| quantile_of(spreads, 0.5)).flatten()
+        (spreads.clone().count() >= 3).then(|| quantile(spreads, 0.5)).flatten()
     };
     let (mut cos_sum, mut sin_sum) = (0.0, 0.0);
     for axis in 0..AXES {
@@ -40,7 +41,7 @@ pub(super) fn circularity(eye: &Segmentation) -> Option<f64> {
     for crossing in &eye.crossings {
         radii[crossing.ray] = outline.center_distance(crossing.point.x, crossing.point.y);
     }
-    let scale = 100.0 / mean(&radii) / FINE_RAYS as f32;
+    let scale = 100.0 / mean_of(&radii)? / FINE_RAYS as f32;
     let energy = |harmonic: usize| {
         let terms = radii.iter().enumerate().map(|(ray, radius)| (radius, directions[ray * harmonic % FINE_RAYS]));
         let (real, imaginary) = terms.fold((0.0, 0.0), |sum, (r, (cos, sin))| (sum.0 + r * cos, sum.1 + r * sin));

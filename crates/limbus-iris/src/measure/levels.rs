@@ -1,11 +1,11 @@
 //! The gray levels of pupil, iris and sclera.
 
 use image::GrayImage;
+use limbus_numbers::Histogram;
 
 use crate::mask::{Mask, Region};
 use crate::pyramid::Window;
 use crate::segment::Segmentation;
-use crate::stats::Histogram;
 
 /// Samples along one iris radius.
 const DENSITY: f32 = 40.0;

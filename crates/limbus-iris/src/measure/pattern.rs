@@ -7,10 +7,12 @@ use std::f32::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
+use limbus_numbers::quantile_in;
+
 use crate::mask::{Mask, Region};
 use crate::pyramid::{Plane, Pyramid};
 use crate::segment::Segmentation;
-use crate::stats::quantile;
+use crate::simd::{tabulate, vectorized};
 
 /// A patch's side, in pixels.
 const SIDE: usize = 32;
@@ -69,7 +71,7 @@ fn whitened(mut spectrum: Spectrum) -> Spectrum {
     for ring in FREQUENCIES.chunk_by(|a, b| a.2 == b.2) {
         powers.clear();
         powers.extend(ring.iter().map(|&(down, across, _)| spectrum[down][across]));
-        let usual = quantile(&mut powers, 0.5).unwrap_or(0.0) + ROUNDING;
+        let usual = quantile_in(&mut powers, 0.5).unwrap_or(0.0) + ROUNDING;
         ring.iter().for_each(|&(down, across, _)| spectrum[down][across] /= usual);
     }
     spectrum
@@ -90,28 +92,30 @@ fn spectrum(plane: &Plane, x: f32, y: f32) -> Option<Spectrum> {
         (((center - origin) / plane.pitch) as usize).checked_sub(HALF).filter(|first| first + SIDE <= size)
     };
     let (left, top) = (first(x, origin.0, plane.width)?, first(y, origin.1, plane.height)?);
-    let patch: [[f32; SIDE]; SIDE] = std::array::from_fn(|row| {
+    let patch: [[f32; SIDE]; SIDE] = tabulate(|row| {
         let levels = &plane.row(top + row)[left..][..SIDE];
-        std::array::from_fn(|column| levels[column].into())
+        tabulate(|column| levels[column].into())
     });
     let add = |sums: &mut [f32; SIDE], factor: f32, terms: &[f32; SIDE]| {
         sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
     };
-    let mut spectrum = [[0.0; SIDE]; HALF];
-    for (down, powers) in spectrum.iter_mut().enumerate().skip(OFF_AXIS) {
-        let (mut even, mut odd) = ([0.0; SIDE], [0.0; SIDE]);
-        for (levels, [cos, sin]) in patch.iter().zip(waves) {
-            add(&mut even, cos[down], levels);
-            add(&mut odd, sin[down], levels);
+    vectorized!({
+        let mut spectrum = [[0.0; SIDE]; HALF];
+        for (down, powers) in spectrum.iter_mut().enumerate().skip(OFF_AXIS) {
+            let (mut even, mut odd) = ([0.0; SIDE], [0.0; SIDE]);
+            for (levels, [cos, sin]) in patch.iter().zip(waves) {
+                add(&mut even, cos[down], levels);
+                add(&mut odd, sin[down], levels);
+            }
+            let (mut real, mut imaginary) = ([0.0; SIDE], [0.0; SIDE]);
+            for ((even, odd), [cos, sin]) in even.into_iter().zip(odd).zip(waves) {
+                add(&mut real, even, cos);
+                add(&mut real, -odd, sin);
+                add(&mut imaginary, even, sin);
+                add(&mut imaginary, odd, cos);
+            }
+            *powers = tabulate(|across| real[across].powi(2) + imaginary[across].powi(2));
         }
-        let (mut real, mut imaginary) = ([0.0; SIDE], [0.0; SIDE]);
-        for ((even, odd), [cos, sin]) in even.into_iter().zip(odd).zip(waves) {
-            add(&mut real, even, cos);
-            add(&mut real, -odd, sin);
-            add(&mut imaginary, even, sin);
-            add(&mut imaginary, odd, cos);
-        }
-        *powers = std::array::from_fn(|across| real[across].powi(2) + imaginary[across].powi(2));
-    }
-    Some(spectrum)
+        Some(spectrum)
+    })
 }

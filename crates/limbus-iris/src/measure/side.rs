@@ -5,9 +5,12 @@
 
 use std::ops::RangeInclusive;
 
+use limbus_numbers::mean_of;
+
 use crate::pyramid::Pyramid;
 use crate::segment::{Arch, Axes, Opening, Segmentation};
-use crate::stats::{contrast, mean};
+use crate::simd::{float, tabulate};
+use crate::stats::contrast;
 
 /// Stretches of a lid, in iris radii from the center.
 const LEFT_OF_IRIS: RangeInclusive<f32> = -1.9..=-0.9;
@@ -61,25 +64,33 @@ impl LashLine {
     /// `span` is in iris radii from the center. `None` when most of it is outside the frame.
     fn along(pyramid: &Pyramid, axes: &Axes, lid: &Arch, span: RangeInclusive<f32>) -> Option<Self> {
         const COLUMNS: usize = 24;
+        const ROWS: usize = 11;
+        const CELLS: usize = COLUMNS * ROWS;
         /// Between rows, and from a point to its neighbors, in iris radii.
         const STEPS: (f32, f32) = (0.04, 0.015);
         /// Keeps ratios of nearly black or nearly smooth strips in bounds.
         const FLOORS: (f32, f32) = (10.0, 0.003);
         let plane = pyramid.level(axes.radius() / 50.0);
-        let at = |x: f32, y: f32| {
-            let (x, y) = axes.in_frame(x, y);
-            plane.at(x, y)
-        };
-        let (mut darkest, mut contrasts) = (Vec::new(), Vec::new());
-        let (mut leaning, mut energy) = (0.0, f32::EPSILON);
+        let (mut xs, mut ys) = ([[0.0; ROWS]; COLUMNS], [[0.0; ROWS]; COLUMNS]);
         for column in 0..COLUMNS {
             let x = span.start() + (span.end() - span.start()) * (column as f32 + 0.5) / COLUMNS as f32;
+            xs[column] = [x; ROWS];
+            ys[column] = tabulate(|row| lid.y(x) + STEPS.0 * (float(row) - (ROWS / 2) as f32));
+        }
+        let (xs, ys) = (xs.as_flattened(), ys.as_flattened());
+        let [left, right, above, below] = [(-STEPS.1, 0.0), (STEPS.1, 0.0), (0.0, -STEPS.1), (0.0, STEPS.1)]
+            .map(|(across, down)| plane.at_each::<CELLS>(|cell| axes.in_frame(xs[cell] + across, ys[cell] + down)));
+        let sideways: [f32; CELLS] = tabulate(|cell| contrast(right[cell], left[cell]));
+        let downward: [f32; CELLS] = tabulate(|cell| contrast(below[cell], above[cell]));
+
+        let (mut darkest, mut contrasts) = (Vec::with_capacity(COLUMNS), Vec::with_capacity(CELLS));
+        let (mut leaning, mut energy) = (0.0, f32::EPSILON);
+        for column in 0..COLUMNS {
             let mut least = f32::NAN;
-            for y in (-5..=5).map(|row| lid.y(x) + STEPS.0 * row as f32) {
-                let (left, right) = (at(x - STEPS.1, y), at(x + STEPS.1, y));
-                let (across, down) = (contrast(right, left), contrast(at(x, y + STEPS.1), at(x, y - STEPS.1)));
+            for cell in column * ROWS..(column + 1) * ROWS {
+                let (across, down) = (sideways[cell], downward[cell]);
                 if (across + down).is_finite() {
-                    least = least.min((left + right) / 2.0);
+                    least = least.min((left[cell] + right[cell]) / 2.0);
                     contrasts.push(across.abs());
                     leaning += 2.0 * across * down;
                     energy += across * across + down * down;
@@ -87,10 +98,7 @@ impl LashLine {
             }
             darkest.extend(least.is_finite().then_some(least));
         }
-        (darkest.len() > COLUMNS / 3).then(|| Self {
-            level: mean(&darkest) + FLOORS.0,
-            roughness: mean(&contrasts) + FLOORS.1,
-            lean: leaning / energy,
-        })
+        let (level, roughness) = (mean_of(&darkest)? + FLOORS.0, mean_of(&contrasts)? + FLOORS.1);
+        (darkest.len() > COLUMNS / 3).then_some(Self { level, roughness, lean: leaning / energy })
     }
 }

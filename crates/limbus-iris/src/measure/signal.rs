@@ -1,8 +1,12 @@
 //! Noise, combing and other properties of the pixels themselves.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+use limbus_numbers::Histogram;
+use wide::i16x8;
+
 use crate::mask::{Mask, Region};
 use crate::pyramid::Plane;
-use crate::stats::Histogram;
+use crate::simd::vectorized;
 
 /// The iris's gray level over the noise on it.
 pub(super) fn signal_to_noise_db(iris: &Plane, mask: &Mask) -> Option<f64> {
@@ -28,65 +32,70 @@ pub(super) fn signal_to_noise_db(iris: &Plane, mask: &Mask) -> Option<f64> {
 /// In a progressive picture a row is more like the next row than like the one after.
 pub(super) fn interlacing(iris: &Plane) -> Option<f64> {
     let difference = |gap: usize| -> u64 {
-        let row_pair = |y: usize| {
-            let squares = iris.row(y).iter().zip(iris.row(y + gap)).map(|(&a, &b)| u32::from(a.abs_diff(b)).pow(2));
-            u64::from(squares.fold(0, u32::wrapping_add))
-        };
-        (0..iris.height.saturating_sub(2)).map(row_pair).sum()
+        (0..iris.height.saturating_sub(2)).map(|y| u64::from(squared_difference(iris.row(y), iris.row(y + gap)))).sum()
     };
     let same_field = difference(2);
     (same_field > 0).then(|| (difference(1) as f64 / same_field as f64).sqrt())
 }
 
+fn squared_difference(row: &[u8], other: &[u8]) -> u32 {
+    vectorized!({
+        let steps = row.iter().zip(other).map(|(&a, &b)| i32::from(i16::from(a) - i16::from(b)));
+        steps.fold(0i32, |sum, step| sum.wrapping_add(step * step)) as u32
+    })
+}
+
 pub(super) fn entropy_bits(view: &Plane) -> f64 {
-    let mut levels = Histogram::default();
-    for row in view.rows().step_by(2) {
-        row.iter().step_by(2).for_each(|&level| levels.add(level));
-    }
-    levels.entropy_bits()
+    view.histogram::<2>().entropy_bits()
 }
 
 /// 29794-6 6.2.10: the power of a 9x9 Laplacian of Gaussian, at every fourth pixel of every fourth row.
 pub(super) fn sharpness(view: &Plane) -> Option<f64> {
+    const HALF_POWER: f64 = 1_800_000.0;
+    let (across, down) = (view.width.saturating_sub(8).div_ceil(4), view.height.saturating_sub(8).div_ceil(4));
+    let squared = (edge_energy(view, across, down) as f64 / (across * down) as f64).powi(2);
+    (across * down > 0).then(|| 100.0 * squared / (squared + HALF_POWER * HALF_POWER))
+}
+
+/// The squared responses of so many kernels, summed. imageproc filters at every pixel, 16 times as many.
+fn edge_energy(view: &Plane, across: usize, down: usize) -> u64 {
     const QUARTER: [[i16; 5]; 5] =
         [[0, 1, 1, 2, 2], [1, 2, 4, 5, 5], [1, 4, 5, 3, 0], [2, 5, 3, -12, -24], [2, 5, 0, -24, -40]];
-    const HALF_POWER: f64 = 1_800_000.0;
-    let (mut power, mut count) = (0.0, 0u32);
-    // The kernel is symmetric, so each row is added to its twin first. Sums of whole rows vectorize in every build.
-    let blocks = view.width.div_ceil(4);
-    let mut folded: [Vec<i16>; 5] = std::array::from_fn(|_| vec![0; 4 * blocks + 4]);
-    let mut halves = [(); 2].map(|()| vec![[0i16; 8]; blocks.div_ceil(2)]);
-    // Each block of four columns is the first half of one kernel, and the second half of the one before it.
-    let first = QUARTER.map(|[a, b, c, d, _]| [a, b, c, d, a, b, c, d]);
-    let second = QUARTER.map(|[_, b, c, d, e]| [e, d, c, b, e, d, c, b]);
-    for top in (0..view.height.saturating_sub(8)).step_by(4) {
-        for (index, folded) in folded.iter_mut().enumerate() {
-            let twin = if index < 4 { u8::MAX } else { 0 };
-            let pairs = view.row(top + index).iter().zip(view.row(top + 8 - index));
-            folded
-                .iter_mut()
-                .zip(pairs)
-                .for_each(|(sum, (&a, &b))| *sum = i16::from(a).wrapping_add(i16::from(b & twin)));
-        }
-        for (sums, weights) in halves.iter_mut().zip([&first, &second]) {
-            sums.fill([0; 8]);
-            for (folded, weights) in folded.iter().zip(weights) {
-                // No sum exceeds 22,440, so nothing wraps.
-                for (sums, levels) in sums.iter_mut().zip(folded.as_chunks::<8>().0) {
-                    *sums =
-                        std::array::from_fn(|lane| sums[lane].wrapping_add(levels[lane].wrapping_mul(weights[lane])));
+    const LANES: usize = 8;
+    // Each four columns are the first half of one kernel, and the second half of the one before it.
+    let first = QUARTER.map(|[a, b, c, d, _]| i16x8::from_array([a, b, c, d, a, b, c, d]));
+    let second = QUARTER.map(|[_, b, c, d, e]| i16x8::from_array([e, d, c, b, e, d, c, b]));
+    let blocks = view.width.div_ceil(LANES) + 1;
+    vectorized!({
+        let mut folded: [Vec<i16x8>; 5] = std::array::from_fn(|_| vec![i16x8::ZERO; blocks]);
+        let mut halves = [(); 2].map(|()| vec![i16x8::ZERO; blocks]);
+        let mut energy = 0;
+        for top in (0..down).map(|row| 4 * row) {
+            // The kernel is symmetric, so each row is added to its twin first.
+            for (index, folded) in folded.iter_mut().enumerate() {
+                let twin = if index < 4 { u8::MAX } else { 0 };
+                let pairs = view.row(top + index).iter().zip(view.row(top + 8 - index));
+                for (sum, (&a, &b)) in cast_slice_mut::<_, i16>(folded).iter_mut().zip(pairs) {
+                    *sum = i16::from(a).wrapping_add(i16::from(b & twin));
                 }
             }
+            for (sums, weights) in halves.iter_mut().zip([first, second]) {
+                for (block, sums) in sums.iter_mut().enumerate() {
+                    // No sum exceeds 22,440, so nothing wraps.
+                    *sums = folded
+                        .iter()
+                        .zip(weights)
+                        .fold(i16x8::ZERO, |sums, (folded, weights)| sums + folded[block] * weights);
+                }
+            }
+            let [first, second] = halves.each_ref().map(|sums| cast_slice::<_, [i16; 4]>(sums));
+            let total = |&[a, b, c, d]: &[i16; 4]| i32::from(a) + i32::from(b) + i32::from(c) + i32::from(d);
+            for ((left, middle), right) in first[..across].iter().zip(&second[1..]).zip(&first[2..]) {
+                energy += u64::from((total(left) + total(middle) + i32::from(right[0])).unsigned_abs()).pow(2);
+            }
         }
-        let [first, second] = halves.each_ref().map(|sums| sums.as_flattened().as_chunks::<4>().0);
-        let total = |block: &[i16; 4]| block.iter().map(|&sum| i32::from(sum)).sum::<i32>();
-        for (around, second) in first.windows(3).zip(&second[1..]).take(view.width.saturating_sub(8).div_ceil(4)) {
-            power += f64::from(total(&around[0]) + total(second) + i32::from(around[2][0])).powi(2);
-            count += 1;
-        }
-    }
-    let squared = (power / f64::from(count)).powi(2);
-    (count > 0).then(|| 100.0 * squared / (squared + HALF_POWER * HALF_POWER))
+        energy
+    })
 }
 
 #[cfg(test)]

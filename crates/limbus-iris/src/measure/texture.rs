@@ -1,9 +1,11 @@
 //! The iris as a matcher sees it: unwrapped, so that the bands next to the pupil count as much as the outer ones.
 
+use limbus_numbers::{Histogram, quantile};
+
 use crate::mask::{Mask, Region};
-use crate::pyramid::{Pyramid, directions};
+use crate::pyramid::{Pyramid, compass};
 use crate::segment::Segmentation;
-use crate::stats::{Histogram, quantile_of};
+use crate::simd::tabulate;
 
 const BANDS: usize = 12;
 const COLUMNS: usize = 170;
@@ -28,23 +30,26 @@ pub(super) struct Texture {
 impl Texture {
     pub(super) fn new(pyramid: &Pyramid, eye: &Segmentation, mask: &Mask) -> Self {
         let plane = pyramid.level(eye.iris.r / 35.0);
-        let ways: Vec<_> = directions(COLUMNS).collect();
-        let spokes: Vec<_> =
-            ways.iter().map(|&way| (eye.pupil_circle.point(way, 0.0), eye.iris.point(way, 0.0))).collect();
+        let ways = compass::<COLUMNS>();
+        let spokes = ways.map(|way| (eye.pupil_circle.point(way, 0.0), eye.iris.point(way, 0.0)));
         let band = |band: usize| -> [f32; COLUMNS] {
             let out = (band as f32 + 0.5) / BANDS as f32;
-            std::array::from_fn(|column| {
+            let point = |column: usize| {
                 let (inner, outer) = spokes[column];
-                let (x, y) = (inner.0 + out * (outer.0 - inner.0), inner.1 + out * (outer.1 - inner.1));
-                if mask.at((x + 0.5) as i64, (y + 0.5) as i64) == Region::Iris { plane.at(x, y) } else { f32::NAN }
+                (inner.0 + out * (outer.0 - inner.0), inner.1 + out * (outer.1 - inner.1))
+            };
+            let levels: [f32; COLUMNS] = plane.at_each(point);
+            tabulate(|column| {
+                let (x, y) = point(column);
+                if mask.at((x + 0.5) as i64, (y + 0.5) as i64) == Region::Iris { levels[column] } else { f32::NAN }
             })
         };
         let bands: [_; BANDS] = std::array::from_fn(band);
         let usual = bands.each_ref().map(|levels| {
             let low = levels.iter().zip(&ways).filter(|(_, way)| way.1 > BELOW_LASHES);
-            quantile_of(low.map(|(&level, _)| level), 0.5).unwrap_or(f32::NAN)
+            quantile(low.map(|(&level, _)| level), 0.5).unwrap_or(f32::NAN)
         });
-        let iris_level = quantile_of(usual, 0.5).unwrap_or(0.0).max(1.0);
+        let iris_level = quantile(usual, 0.5).unwrap_or(0.0).max(1.0);
 
         let (mut usable, mut differences) = (0.0, Histogram::default());
         for (levels, usual) in bands.iter().zip(usual) {

@@ -1,10 +1,11 @@
 //! How well a picture will match: the usable share of the iris, times a factor from 0 to 1 for each thing that spoils it.
 
+use limbus_numbers::ramp;
+
 use super::Measurements;
 use super::levels::BURNT;
 use super::texture::Texture;
 use crate::segment::Segmentation;
-use crate::stats::ramp;
 
 /// The texture's contrast at which its factor is 0.71, where there is no noise.
 const FAINT_TEXTURE: f32 = 0.009;

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use wide::f32x4;
+
 use super::opening::{Arch, Opening};
 use crate::pyramid::Pyramid;
+use crate::simd::{float, tabulate};
 use crate::stats::{contrast, vote};
 
 /// Cells of the working grid in one iris radius.
@@ -38,21 +41,24 @@ pub(crate) fn corners(pyramid: &Pyramid, opening: &Opening) -> Option<[Corner; 2
     Some([corner(pyramid, opening, -1.0)?, corner(pyramid, opening, 1.0)?])
 }
 
-/// The votes for a brightening downward, column by column from the iris's center. NaN where there is nothing to see.
-fn votes(pyramid: &Pyramid, opening: &Opening, side: f32) -> Vec<[f32; ROWS]> {
+/// The votes for a brightening downward, column by column from the iris's center. NaN where there is nothing to see,
+/// and in one more row that stands for all beyond the grid.
+fn votes(pyramid: &Pyramid, opening: &Opening, side: f32) -> Vec<[f32; ROWS + 1]> {
     let plane = pyramid.level(opening.axes.radius() / PER_RADIUS);
-    let down = |row: usize| (row as f32 - HALF_ROWS as f32) / PER_RADIUS;
+    let downs: [f32; ROWS] = tabulate(|row| (float(row) - HALF_ROWS as f32) / PER_RADIUS);
     let column = |column: usize| {
         let x = side * column as f32 / PER_RADIUS;
-        let levels: [f32; ROWS] = std::array::from_fn(|row| {
-            let (x, y) = opening.axes.in_frame(x, down(row));
-            plane.at(x, y)
-        });
-        std::array::from_fn(|row| {
-            let rise = contrast(levels[(row + 1).min(ROWS - 1)], levels[row.saturating_sub(1)]);
-            let clear = x * x + down(row).powi(2) >= CLEAR_OF_IRIS * CLEAR_OF_IRIS;
-            if clear && rise.is_finite() { vote(rise, KNEE) } else { f32::NAN }
-        })
+        let levels: [f32; ROWS] = plane.at_each(|row| opening.axes.in_frame(x, downs[row]));
+        let (mut above, mut below) = (levels, levels);
+        above[1..].copy_from_slice(&levels[..ROWS - 1]);
+        below[..ROWS - 1].copy_from_slice(&levels[1..]);
+        let mut votes = [f32::NAN; ROWS + 1];
+        for row in 0..ROWS {
+            let rise = contrast(below[row], above[row]);
+            let clear = x * x + downs[row].powi(2) >= CLEAR_OF_IRIS * CLEAR_OF_IRIS;
+            votes[row] = if clear & rise.is_finite() { vote(rise, KNEE) } else { f32::NAN };
+        }
+        votes
     };
     (0..COLUMNS.end).map(column).collect()
 }
@@ -62,21 +68,22 @@ fn corner(pyramid: &Pyramid, opening: &Opening, side: f32) -> Option<Corner> {
     // The best of the parabolas that leave the iris's middle like this lid and end in a cell.
     let score = |lid: &Arch, (column, height): (usize, i32), worth: fn(f32) -> f32| {
         let start = lid.height * PER_RADIUS;
-        let along = |slack: f32| {
-            let (slope, end) = (side * lid.tilt + slack, column as f32);
-            let bend = (height as f32 - start - slope * end) / (end * end);
-            let (mut sum, mut seen) = (0.0, 0.0);
-            let (mut row, mut step) = (HALF_ROWS as f32 + 0.5 + start, slope - bend);
-            for votes in &votes[1..=column] {
-                step += 2.0 * bend;
-                row += step;
-                if let Some(vote) = votes.get(row as i32 as usize).filter(|vote| vote.is_finite()) {
-                    (sum, seen) = (sum + vote, seen + 1.0);
-                }
-            }
-            worth(sum) - LENGTH_COST * seen
-        };
-        along(-SLACK).max(along(0.0)).max(along(SLACK))
+        // One curve in each lane, and one lane to spare.
+        let (slope, end) = (side * lid.tilt + f32x4::from_array([-SLACK, 0.0, SLACK, 0.0]), column as f32);
+        let bend = (height as f32 - start - slope * end) / (end * end);
+        let (mut sum, mut seen) = (f32x4::ZERO, f32x4::ZERO);
+        let (mut row, mut step) = (f32x4::splat(HALF_ROWS as f32 + 0.5 + start), slope - bend);
+        for votes in &votes[1..=column] {
+            step += 2.0 * bend;
+            row += step;
+            let [a, b, c, _] = row.fast_trunc_int().to_array();
+            let at = |row: i32| votes[(row as u32 as usize).min(ROWS)];
+            let votes = f32x4::from_array([at(a), at(b), at(c), 0.0]);
+            let unseen = votes.is_nan();
+            (sum, seen) = (sum + (votes & !unseen), seen + (f32x4::ONE & !unseen));
+        }
+        let along = |lane: usize| worth(sum.to_array()[lane]) - LENGTH_COST * seen.to_array()[lane];
+        along(0).max(along(1)).max(along(2))
     };
     let best_of = |cells: &mut dyn Iterator<Item = (usize, i32)>| {
         let tried = cells.map(|cell| {

@@ -2,19 +2,16 @@
 
 use std::ops::Range;
 
+use limbus_numbers::quantile;
+
+use super::grid::{COLUMNS, Column, Grid, HALF_COLUMNS, HALF_ROWS, PER_RADIUS, ROWS, Zone};
 use super::opening::{Arch, Axes, Opening};
 use super::outline::Outline;
 use super::pupil::Pupil;
 use crate::pyramid::Pyramid;
-use crate::stats::{peak, quantile, quantile_of, vertex, vote};
+use crate::simd::{float, tabulate, vectorized};
+use crate::stats::{greatest, peak, stacked, vertex, vote};
 
-/// Rows of the working grid in one iris radius. Columns are twice as far apart.
-const PER_RADIUS: f32 = 32.0;
-/// From the iris's center to the grid's edges.
-const HALF_ROWS: usize = 48;
-const HALF_COLUMNS: usize = 23;
-const ROWS: usize = 2 * HALF_ROWS + 1;
-const COLUMNS: usize = 2 * HALF_COLUMNS + 1;
 /// The heights tried for a lid, from just past the iris's center to well clear of the iris.
 const HEIGHTS: usize = 48;
 const LOWEST: f32 = -3.0;
@@ -52,63 +49,6 @@ const LOWER: Looks =
 /// The margin is the first edge on the way out, so a curve loses this share of the best edge that it leaves inside.
 const PASSED_EDGE_COST: f32 = 0.4;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Zone {
-    Pupil,
-    Iris,
-    /// On a circle's own edge, which must not be taken for a lid.
-    Rim,
-    Outside,
-}
-
-#[derive(Clone, Copy)]
-struct Cell {
-    level: f32,
-    zone: Zone,
-    /// How far from the pupil to the limbus, in quarters.
-    band: usize,
-}
-
-/// The eye at a fixed scale, column by column.
-struct Grid {
-    columns: Vec<[Cell; ROWS]>,
-    /// The iris's gray level in each band, from where lids seldom reach.
-    bands: [f32; 4],
-    /// How far the iris's own texture strays from those levels.
-    texture: f32,
-}
-
-impl Grid {
-    fn new(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, axes: &Axes) -> Self {
-        let unit = iris.r / PER_RADIUS;
-        let plane = pyramid.level(1.2 * unit);
-        let cell = |column: usize, row: usize| {
-            let (across, down) = (2.0 * (column as f32 - HALF_COLUMNS as f32), row as f32 - HALF_ROWS as f32);
-            let (x, y) = axes.in_frame(across / PER_RADIUS, down / PER_RADIUS);
-            let (inner, outer) = (pupil.outline.offset(x, y).0, -iris.offset(x, y).0);
-            let zone = match (inner / unit, outer / unit) {
-                (..-2.5, _) => Zone::Pupil,
-                (2.5.., 2.0..) => Zone::Iris,
-                (_, ..-2.5) => Zone::Outside,
-                _ => Zone::Rim,
-            };
-            let level = 0.5 * (plane.at(x - 0.5 * unit, y) + plane.at(x + 0.5 * unit, y));
-            Cell { level, zone, band: ((4.0 * inner / (inner + outer)) as usize).min(3) }
-        };
-        let columns: Vec<[Cell; ROWS]> =
-            (0..COLUMNS).map(|column| std::array::from_fn(|row| cell(column, row))).collect();
-
-        let safe = columns.iter().flat_map(|column| &column[HALF_ROWS - 3..HALF_ROWS + 16]);
-        let safe: Vec<_> = safe.filter(|cell| cell.zone == Zone::Iris && cell.level.is_finite()).collect();
-        let bands = std::array::from_fn(|band| {
-            let mut levels: Vec<_> = safe.iter().filter(|cell| cell.band == band).map(|cell| cell.level).collect();
-            quantile(&mut levels, 0.5).unwrap_or(pupil.level + pupil.contrast)
-        });
-        let mut strays: Vec<_> = safe.iter().map(|cell| (cell.level - bands[cell.band]).abs()).collect();
-        Self { columns, bands, texture: quantile(&mut strays, 0.75).unwrap_or(0.0) }
-    }
-}
-
 /// What a lid would gain by passing through each row of a column. Rows count outward from the iris's center.
 struct Evidence {
     /// Brightening toward the lid, over the iris and beside it.
@@ -118,73 +58,74 @@ struct Evidence {
     covered: [f32; ROWS + 2 * PAD],
 }
 
-fn evidence(grid: &Grid, column: &[Cell; ROWS], pupil: &Pupil, outward: f32) -> Evidence {
-    let cell = |row: usize| column[if outward > 0.0 { row } else { ROWS - 1 - row }];
-    let mut evidence = Evidence { over_iris: [0.0; _], beside: [0.0; _], covered: [0.0; _] };
+fn evidence(column: &Column, pupil: &Pupil, outward: f32) -> Evidence {
     let knee = 0.45 * pupil.contrast;
-    let usual = 1.5 * grid.texture + 0.1 * pupil.contrast;
-    let mut covered = 0.0;
-    for row in (2..ROWS - 2).rev() {
-        let Cell { level, zone, band } = cell(row);
-        let rise = vote(cell(row + 1).level + cell(row + 2).level - cell(row - 1).level - cell(row - 2).level, knee);
-        match zone {
-            Zone::Iris | Zone::Pupil => evidence.over_iris[PAD + row] = rise,
-            Zone::Outside => evidence.beside[PAD + row] = rise,
-            Zone::Rim => {}
+    vectorized!({
+        let Column { mut levels, mut zones, mut unlike } = *column;
+        if outward < 0.0 {
+            levels.reverse();
+            zones.reverse();
+            unlike.reverse();
         }
-        covered += match zone {
-            _ if level.is_nan() => 0.0,
-            Zone::Iris => ((level - grid.bands[band]).abs() / usual).min(2.0) - 1.0,
-            Zone::Pupil => ((level - pupil.level).abs() / (0.3 * pupil.contrast)).min(2.0) - 1.0,
-            Zone::Rim | Zone::Outside => 0.0,
-        };
-        evidence.covered[PAD + row] = covered;
-    }
-    evidence.covered[..PAD + 2].fill(covered);
-    evidence
+        let mut evidence = Evidence { over_iris: [0.0; _], beside: [0.0; _], covered: [0.0; _] };
+        for row in 2..ROWS - 2 {
+            let rise = vote(levels[row + 1] + levels[row + 2] - levels[row - 1] - levels[row - 2], knee);
+            evidence.over_iris[PAD + row] = if matches!(zones[row], Zone::Iris | Zone::Pupil) { rise } else { 0.0 };
+            evidence.beside[PAD + row] = if zones[row] == Zone::Outside { rise } else { 0.0 };
+        }
+        let mut covered = 0.0;
+        for row in (2..ROWS - 2).rev() {
+            covered += unlike[row];
+            evidence.covered[PAD + row] = covered;
+        }
+        evidence.covered[..PAD + 2].fill(covered);
+        evidence
+    })
 }
 
 /// How many rows further out a curve is in a column than in the middle.
 fn rise_at(column: usize, tilt: f32, bend: f32) -> f32 {
-    let x = 2.0 * (column as f32 - HALF_COLUMNS as f32);
+    let x = 2.0 * (float(column) - HALF_COLUMNS as f32);
     x * (tilt - bend * x / PER_RADIUS)
 }
 
 /// For each height of a curve, the sums along it: over the iris, covered, beside on the left, and beside on the right.
 fn sums_along(columns: &[Evidence], tilt: f32, bend: f32) -> [[f32; HEIGHTS]; 4] {
-    let mut sums = [[0.0; HEIGHTS]; 4];
-    for (index, column) in columns.iter().enumerate() {
+    let firsts: [usize; COLUMNS] = tabulate(|index| {
         let first = (PAD + HALF_ROWS) as f32 + LOWEST + rise_at(index, tilt, bend);
-        let first = ((first + 0.5) as usize).min(ROWS + 2 * PAD - HEIGHTS);
-        for (sum, terms) in
-            [(0, &column.over_iris), (1, &column.covered), (2 + usize::from(index > HALF_COLUMNS), &column.beside)]
-        {
-            sums[sum].iter_mut().zip(&terms[first..][..HEIGHTS]).for_each(|(sum, term)| *sum += term);
-        }
-    }
-    sums
+        usize::from((first + 0.5) as u8).min(ROWS + 2 * PAD - HEIGHTS)
+    });
+    let curve = |span: Range<usize>| columns[span.clone()].iter().zip(&firsts[span]);
+    [
+        stacked(curve(0..COLUMNS).map(|(column, &first)| &column.over_iris[first..])),
+        stacked(curve(0..COLUMNS).map(|(column, &first)| &column.covered[first..])),
+        stacked(curve(0..HALF_COLUMNS + 1).map(|(column, &first)| &column.beside[first..])),
+        stacked(curve(HALF_COLUMNS + 1..COLUMNS).map(|(column, &first)| &column.beside[first..])),
+    ]
 }
 
 /// The lid and its score, among the heights up to `highest`.
 fn best_lid(grid: &Grid, pupil: &Pupil, looks: &Looks, highest: usize) -> (Arch, f32) {
     let &Looks { outward, usual_bend, .. } = looks;
-    let columns: Vec<_> = grid.columns.iter().map(|column| evidence(grid, column, pupil, outward)).collect();
+    let columns: Vec<_> = grid.columns.iter().map(|column| evidence(column, pupil, outward)).collect();
     let scores = |tilt: f32, bend: f32| {
         let [over_iris, covered, left, right] = sums_along(&columns, tilt, bend);
         // A lid may be darker or brighter than the eye, so long as it is the same all along.
         let worth = |rise: f32, (brighter, darker): (f32, f32)| (brighter * rise).max(-darker * rise);
-        let edges: [f32; HEIGHTS] = std::array::from_fn(|at| {
+        let edges: [f32; HEIGHTS] = tabulate(|at| {
             worth(over_iris[at], looks.over_iris) + worth(left[at], looks.beside) + worth(right[at], looks.beside)
         });
         let odd = 12.0 * tilt * tilt + 80.0 * (bend - usual_bend).powi(2);
-        let mut passed = 0.0f32;
-        std::array::from_fn::<_, HEIGHTS, _>(|at| {
-            passed = at.checked_sub(EDGE_ROWS).map_or(0.0, |inside| passed.max(edges[inside]));
-            edges[at] + looks.cover_weight * covered[at] - PASSED_EDGE_COST * passed - odd
-        })
+        let mut strongest = 0.0;
+        let passed: [f32; HEIGHTS] = tabulate(|at| {
+            let edge = at.checked_sub(EDGE_ROWS).map_or(0.0, |inside| edges[inside]);
+            strongest = if edge > strongest { edge } else { strongest };
+            strongest
+        });
+        tabulate::<_, HEIGHTS>(|at| edges[at] + looks.cover_weight * covered[at] - PASSED_EDGE_COST * passed[at] - odd)
     };
     let best_of = |shapes: &mut dyn Iterator<Item = (f32, f32)>| {
-        let tried = shapes.map(|(tilt, bend)| (peak(scores(tilt, bend).into_iter().take(highest + 1)).1, tilt, bend));
+        let tried = shapes.map(|(tilt, bend)| (greatest(&scores(tilt, bend)[..=highest]), tilt, bend));
         tried.max_by(|a, b| a.0.total_cmp(&b.0)).map_or((0.0, usual_bend), |(_, tilt, bend)| (tilt, bend))
     };
     let (tilt, bend) =
@@ -210,11 +151,11 @@ fn best_lid(grid: &Grid, pupil: &Pupil, looks: &Looks, highest: usize) -> (Arch,
 /// Whether the upper lid's curve, on its way out through these heights, passes from the sclera into a far darker band.
 fn solid_lashes(grid: &Grid, tilt: f32, bend: f32, heights: Range<usize>) -> bool {
     let beside_iris = |at: usize| {
-        let cells = grid.columns.iter().enumerate().filter_map(|(index, column)| {
-            let row = HALF_ROWS as f32 - LOWEST - at as f32 - rise_at(index, tilt, bend);
-            column.get((row + 0.5) as usize).filter(|cell| cell.zone == Zone::Outside)
+        let levels = grid.columns.iter().enumerate().map(|(index, column)| {
+            let row = (HALF_ROWS as f32 - LOWEST - at as f32 - rise_at(index, tilt, bend) + 0.5) as usize;
+            if column.zones.get(row) == Some(&Zone::Outside) { column.levels[row] } else { f32::NAN }
         });
-        quantile_of(cells.map(|cell| cell.level), 0.5)
+        quantile(levels, 0.5)
     };
     let mut sclera = 0.0f32;
     heights.filter_map(beside_iris).any(|level| {

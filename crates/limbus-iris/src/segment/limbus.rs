@@ -1,10 +1,13 @@
 //! The boundary between iris and sclera.
 
+use limbus_numbers::{quantile, ramp};
+
 use super::opening::Eyelids;
 use super::outline::{EdgePoint, Outline, Prior};
 use super::pupil::Pupil;
-use crate::pyramid::{Pyramid, directions};
-use crate::stats::{peak, quantile_of, ramp, vertex, vote};
+use crate::pyramid::{Plane, Pyramid, compass};
+use crate::simd::{float, tabulate};
+use crate::stats::{greatest, peak, stacked, vertex, vote};
 
 /// Radii grow by this share from sample to sample, so that every size of iris is seen alike.
 const GROWTH: f32 = 0.025;
@@ -17,6 +20,7 @@ const PAD: usize = 12;
 /// Samples on each side of an edge.
 const FLANK: usize = 3;
 const RAYS: usize = 96;
+const SPOKE_SAMPLES: usize = RADII + 2 * PAD + 2 * FLANK;
 
 const FINE_RAYS: usize = 144;
 /// The vote of a ray that has left the frame: less than a true edge gets, so that it neither attracts nor repels.
@@ -43,6 +47,16 @@ struct Spoke {
     reach: usize,
 }
 
+impl Spoke {
+    fn add_votes(&mut self, profile: &[f32; SPOKE_SAMPLES], weight: f32, knee: f32) {
+        self.reach = profile.iter().rposition(|value| value.is_finite()).unwrap_or(0).saturating_sub(2 * FLANK);
+        let flank = |first: usize| (1..FLANK).fold(profile[first], |sum, step| sum + profile[first + step]);
+        let mut votes: [f32; RADII + 2 * PAD] = tabulate(|at| vote(flank(at + FLANK + 1) - flank(at), knee));
+        votes[self.reach + 1..].fill(UNSEEN);
+        self.votes.iter_mut().zip(&votes).for_each(|(sum, vote)| *sum += weight * vote);
+    }
+}
+
 /// The shape to expect of the iris, at radius 1. A slightly oval pupil is natural, but a plainly oval one is seen
 /// askew or through stretched pixels, and then so is the iris.
 fn expected_shape(pupil: Outline) -> Outline {
@@ -51,35 +65,45 @@ fn expected_shape(pupil: Outline) -> Outline {
 }
 
 fn spokes(pyramid: &Pyramid, pupil: &Pupil) -> Vec<Spoke> {
-    const SAMPLES: usize = RADII + 2 * PAD + 2 * FLANK;
     let center = pupil.outline;
-    let rings: [_; SAMPLES] = std::array::from_fn(|at| {
-        let radius = center.r * FIRST_RADIUS * (GROWTH * (at as f32 - (PAD + FLANK) as f32)).exp();
-        (radius, pyramid.level(1.6 * GROWTH * radius))
-    });
-    let knee = 0.1 * FLANK as f32 * pupil.contrast;
-    let rays: Vec<_> = directions(RAYS).collect();
+    let radii: [f32; SPOKE_SAMPLES] =
+        tabulate(|at| center.r * FIRST_RADIUS * (GROWTH * (at as f32 - (PAD + FLANK) as f32)).exp());
+    let planes = radii.map(|radius| pyramid.level(1.6 * GROWTH * radius));
+    let stretches: Vec<_> = planes.chunk_by(|a, b| a.pitch == b.pitch).map(|same| (same[0], same.len())).collect();
+    let (knee, shape) = (0.1 * FLANK as f32 * pupil.contrast, expected_shape(center));
     let spoke = |&[a, b]: &[(f32, f32); 2]| {
         let direction = ((a.0 + b.0) / 2.0, (a.1 + b.1) / 2.0);
         let weight = trust(direction);
         let mut spoke = (weight > 0.0).then_some(Spoke { direction, votes: [0.0; _], reach: 0 })?;
         for ray in [a, b] {
-            let stretch = expected_shape(center).radius_toward(ray);
+            let stretch = shape.radius_toward(ray);
             let clear_of_pupil = 1.1 * center.radius_toward(ray) / stretch;
-            let ray = (stretch * ray.0, stretch * ray.1);
-            let profile = rings.map(|(radius, plane)| match radius < clear_of_pupil {
-                true => f32::NAN,
-                false => plane.at(center.x + radius * ray.0, center.y + radius * ray.1),
-            });
-            spoke.reach = profile.iter().rposition(|value| value.is_finite()).unwrap_or(0).saturating_sub(2 * FLANK);
-            for (at, (sum, around)) in spoke.votes.iter_mut().zip(profile.windows(2 * FLANK + 1)).enumerate() {
-                let rise = around[FLANK + 1..].iter().sum::<f32>() - around[..FLANK].iter().sum::<f32>();
-                *sum += 0.5 * weight * if at > spoke.reach { UNSEEN } else { vote(rise, knee) };
-            }
+            let mut profile = profile(&stretches, center, (stretch * ray.0, stretch * ray.1), &radii);
+            profile[..radii.partition_point(|&radius| radius < clear_of_pupil)].fill(f32::NAN);
+            spoke.add_votes(&profile, 0.5 * weight, knee);
         }
         Some(spoke)
     };
-    rays.as_chunks().0.iter().filter_map(spoke).collect()
+    let mut spokes = Vec::with_capacity(RAYS / 2);
+    spokes.extend(compass::<RAYS>().as_chunks().0.iter().filter_map(spoke));
+    spokes
+}
+
+/// The levels along a ray. Each stretch of it is a number of samples on one plane.
+fn profile(
+    stretches: &[(&Plane, usize)],
+    center: Outline,
+    ray: (f32, f32),
+    radii: &[f32; SPOKE_SAMPLES],
+) -> [f32; SPOKE_SAMPLES] {
+    let xs: [f32; SPOKE_SAMPLES] = tabulate(|at| center.x + radii[at] * ray.0);
+    let ys: [f32; SPOKE_SAMPLES] = tabulate(|at| center.y + radii[at] * ray.1);
+    let (mut levels, mut first) = ([0.0; _], 0);
+    for &(plane, count) in stretches {
+        plane.sample(&xs[first..], &ys[first..], &mut levels[first..first + count]);
+        first += count;
+    }
+    levels
 }
 
 /// Tries every circle around the pupil. Also says, from 0 to 1, how steadily the picture brightens across the best.
@@ -88,25 +112,23 @@ pub(super) fn search(pyramid: &Pyramid, pupil: &Pupil) -> (Outline, f32) {
     let full = spokes.iter().map(|spoke| trust(spoke.direction)).sum::<f32>() / 2.0;
     let radius = |at: usize| pupil.outline.r * FIRST_RADIUS * (GROWTH * at as f32).exp();
     let start = |spoke: &Spoke, (x, y): (i32, i32)| {
-        (PAD as f32 + 0.5 + x as f32 * spoke.direction.0 + y as f32 * spoke.direction.1) as usize
+        usize::from((PAD as f32 + 0.5 + x as f32 * spoke.direction.0 + y as f32 * spoke.direction.1) as u8)
     };
     let usual: [f32; RADII] = std::array::from_fn(|at| {
         let dilation = pupil.outline.r / radius(at);
         0.5 + 0.5 * ramp(dilation, 0.8, 0.6).min(ramp(dilation, 0.14, 0.22))
     });
 
+    let (right, left): (Vec<_>, Vec<_>) = spokes.iter().partition(|spoke| spoke.direction.0 > 0.0);
     let mut best = (f32::MIN, (0, 0), 0);
     for shift in (-SHIFT..=SHIFT).flat_map(|x| (-SHIFT * 3 / 4..=SHIFT * 3 / 4).map(move |y| (x, y))) {
-        let mut sides = [[0.0; RADII]; 2];
-        for spoke in &spokes {
-            let sums = &mut sides[usize::from(spoke.direction.0 > 0.0)];
-            sums.iter_mut().zip(&spoke.votes[start(spoke, shift)..][..RADII]).for_each(|(sum, vote)| *sum += vote);
-        }
+        let side = |spokes: &[&Spoke]| stacked::<RADII>(spokes.iter().map(|spoke| &spoke.votes[start(spoke, shift)..]));
+        let (left, right) = (side(&left), side(&right));
         let centered = 1.0 / (1.0 + (shift.0.pow(2) + 2 * shift.1.pow(2)) as f32 / 250.0);
-        let both = |at: usize| sides[0][at] + sides[1][at] + sides[0][at].min(sides[1][at]);
-        let (at, total) = peak((0..RADII).map(|at| both(at) * usual[at]));
-        if total * centered > best.0 {
-            best = (total * centered, shift, at);
+        let totals: [f32; RADII] = tabulate(|at| (left[at] + right[at] + left[at].min(right[at])) * usual[at]);
+        let merit = greatest(&totals) * centered;
+        if merit > best.0 {
+            best = (merit, shift, peak(totals).0);
         }
     }
 
@@ -128,24 +150,22 @@ pub(super) fn search(pyramid: &Pyramid, pupil: &Pupil) -> (Outline, f32) {
 }
 
 /// The steepest rise near the outline on each ray that the lids leave free.
-fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) -> Vec<EdgePoint> {
+fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, open: &[bool; FINE_RAYS]) -> Vec<EdgePoint> {
     const SAMPLES: usize = 29;
     const SLOPE: [f32; 9] = [-0.10, -0.25, -0.38, -0.27, 0.0, 0.27, 0.38, 0.25, 0.10];
     const SLOPES: usize = SAMPLES - SLOPE.len() + 1;
     let step = 0.0125 * iris.r;
     let plane = pyramid.level(1.7 * step);
-    let rays: Vec<_> = directions(FINE_RAYS).collect();
-    let slopes = rays.iter().map(|&direction| {
-        let (x, y) = iris.point(direction, 0.0);
-        if !uncovered(pyramid, lids, iris, direction) {
-            return None;
-        }
-        let profile: [f32; SAMPLES] = std::array::from_fn(|at| {
-            let beyond = (at as f32 - (SAMPLES / 2) as f32) * step;
-            plane.at(x + beyond * direction.0, y + beyond * direction.1)
+    let rays = compass::<FINE_RAYS>();
+    let slopes = rays.iter().zip(open).map(|(&direction, &open)| {
+        let (x, y) = open.then(|| iris.point(direction, 0.0))?;
+        let profile: [f32; SAMPLES] = plane.along(|at| {
+            let beyond = (at - (SAMPLES / 2) as f32) * step;
+            (x + beyond * direction.0, y + beyond * direction.1)
         });
-        let slope = |at: usize| profile[at..].iter().zip(SLOPE).map(|(value, tap)| value * tap).sum::<f32>();
-        Some(std::array::from_fn::<_, SLOPES, _>(|at| vote(slope(at), 0.25 * pupil.contrast)))
+        let slope = |at: usize| (0..SLOPE.len()).map(|tap| profile[at + tap] * SLOPE[tap]).sum::<f32>();
+        // A fifth each, as five rays are pooled.
+        Some(tabulate::<_, SLOPES>(|at| vote(slope(at), 0.25 * pupil.contrast) / 5.0))
     });
     let slopes: Vec<_> = slopes.collect();
 
@@ -153,9 +173,9 @@ fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) 
         slopes[ray]?;
         let mut pooled = [0.0; SLOPES];
         for neighbor in (0..5).filter_map(|n| slopes[(ray + FINE_RAYS + n - 2) % FINE_RAYS].as_ref()) {
-            pooled.iter_mut().zip(neighbor).for_each(|(sum, slope)| *sum += slope / 5.0);
+            pooled.iter_mut().zip(neighbor).for_each(|(sum, slope)| *sum += slope);
         }
-        let nearness = |at: usize| 1.0 - 0.5 * (at as f32 / (SLOPES / 2) as f32 - 1.0).powi(2);
+        let nearness = |at: usize| 1.0 - 0.5 * (float(at) / (SLOPES / 2) as f32 - 1.0).powi(2);
         let is_top = |at: usize| (1..SLOPES - 1).contains(&at) && pooled[at] >= pooled[at - 1].max(pooled[at + 1]);
         let (at, strength) = peak((0..SLOPES).map(|at| if is_top(at) { pooled[at] * nearness(at) } else { 0.0 }));
         (strength > 0.02).then(|| {
@@ -167,27 +187,29 @@ fn edge_points(pyramid: &Pyramid, pupil: &Pupil, iris: Outline, lids: &Eyelids) 
     (0..FINE_RAYS).filter_map(point).collect()
 }
 
-fn uncovered(pyramid: &Pyramid, lids: &Eyelids, iris: Outline, direction: (f32, f32)) -> bool {
+fn uncovered(finest: &Plane, lids: &Eyelids, iris: Outline, direction: (f32, f32)) -> bool {
     let ((x, y), beyond) = (iris.point(direction, 0.0), iris.point(direction, 0.07 * iris.r));
-    lids.clearance(x, y) > 0.08 * iris.r && pyramid.level(1.0).at(beyond.0, beyond.1).is_finite()
+    lids.clearance(x, y) > 0.08 * iris.r && finest.at(beyond.0, beyond.1).is_finite()
 }
 
 /// The boundary to a fraction of a pixel.
 pub(super) fn refine(pyramid: &Pyramid, pupil: &Pupil, rough: Outline, lids: &Eyelids) -> Limbus {
-    let points = edge_points(pyramid, pupil, rough, lids);
+    let finest = pyramid.level(1.0);
+    let open = compass().map(|direction| uncovered(finest, lids, rough, direction));
+    let points = edge_points(pyramid, pupil, rough, &open);
     let expected = Outline { x: pupil.outline.x, y: pupil.outline.y, ..rough };
     let prior = |doubt: f32| Prior { expected, center_pull: (0.3 * doubt, 1.5 * doubt), shape_pull: 40.0 };
     let first = rough.fitted(&points, 0.1 * rough.r, prior(1.0));
     // The cleaner the edge, the less the pupil's position is needed to steady the fit.
     let misses = points.iter().map(|point| first.offset(point.x, point.y).0.abs() / first.r);
-    let doubt = (quantile_of(misses, 0.6).unwrap_or(1.0) / 0.012).powi(2).min(4.0);
+    let doubt = (quantile(misses, 0.6).unwrap_or(1.0) / 0.012).powi(2).min(4.0);
     let fit = first.fitted(&points, 0.06 * rough.r, prior(doubt));
     let circle = Outline::round(fit.x, fit.y, fit.r);
 
     let ellipse = fit.fitted(&points, 0.12 * rough.r, Prior { expected, center_pull: (0.0, 0.5), shape_pull: 0.3 });
     let steep = |point: &&EdgePoint| (point.y - ellipse.y).abs() > 0.8 * ellipse.center_distance(point.x, point.y);
     let pinned = ellipse.support(&points.iter().filter(steep).copied().collect::<Vec<_>>(), 0.04 * rough.r) > 16.0;
-    let open = directions(FINE_RAYS).filter(|&direction| uncovered(pyramid, lids, rough, direction)).count();
+    let open = open.iter().filter(|&&open| open).count();
     let support = ellipse.support(&points, 0.05 * rough.r) / open.max(FINE_RAYS / 4) as f32;
     Limbus { circle, ellipse: pinned.then_some(ellipse), support }
 }

@@ -2,6 +2,7 @@
 
 mod corners;
 mod eyelids;
+mod grid;
 mod limbus;
 mod opening;
 mod outline;
@@ -9,13 +10,14 @@ mod pupil;
 mod roll;
 mod search;
 
+use limbus_numbers::{quantile_in, ramp};
+
 pub(crate) use corners::{Corner, corners};
 pub(crate) use opening::{Arch, Axes, Eyelids, Opening};
 pub(crate) use outline::Outline;
 pub(crate) use pupil::{Crossing, FINE_RAYS, Pupil};
 
 use crate::pyramid::{Pyramid, directions};
-use crate::stats::{quantile, ramp};
 
 /// Below this, saying "no iris" is the safer answer.
 const LEAST_CONFIDENCE: f32 = 0.25;
@@ -74,8 +76,8 @@ fn iris_likeness(pyramid: &Pyramid, pupil: &Pupil, iris: Outline) -> f32 {
         samples.filter(|&level| level < 250.0).map(|level| level - pupil.level).collect()
     };
     let (mut all, mut outer) = (levels(&[0.2, 0.35, 0.5, 0.65, 0.8]), levels(&[0.7, 0.85]));
-    let [low, middle, high] = [0.2, 0.5, 0.75].map(|share| quantile(&mut all, share).unwrap_or(0.0));
-    let brighter = ramp(quantile(&mut outer, 0.5).unwrap_or(0.0) / pupil.contrast, 0.25, 0.55);
+    let [low, middle, high] = [0.2, 0.5, 0.75].map(|share| quantile_in(&mut all, share).unwrap_or(0.0));
+    let brighter = ramp(quantile_in(&mut outer, 0.5).unwrap_or(0.0) / pupil.contrast, 0.25, 0.55);
     brighter * ramp((high - low) / middle.max(1.0), 1.05, 0.5)
 }
 

@@ -22,6 +22,7 @@ impl Axes {
         self.iris.r
     }
 
+    #[inline]
     pub(crate) fn in_frame(&self, x: f32, y: f32) -> (f32, f32) {
         let (sin, cos) = self.sin_cos;
         (self.iris.x + self.iris.r * (x * cos + y * sin), self.iris.y + self.iris.r * (y * cos - x * sin))
@@ -37,6 +38,7 @@ pub(crate) struct Arch {
 }
 
 impl Arch {
+    #[inline]
     pub(crate) fn y(&self, x: f32) -> f32 {
         self.height + x * (self.tilt + x * self.bend)
     }
@@ -81,6 +83,7 @@ impl Lid {
         Self { center, height: b.1 - b.0 * (tilt + b.0 * bend), tilt, bend }
     }
 
+    #[inline]
     pub(crate) fn y(&self, x: f32) -> f32 {
         let x = x - self.center.0;
         self.center.1 + self.height + x * (self.tilt + x * self.bend)
@@ -95,6 +98,7 @@ pub(crate) struct Eyelids {
 
 impl Eyelids {
     /// The distance to the nearer lid, up or down. Negative under a lid.
+    #[inline]
     pub(crate) fn clearance(&self, x: f32, y: f32) -> f32 {
         (y - self.upper.y(x)).min(self.lower.y(x) - y)
     }

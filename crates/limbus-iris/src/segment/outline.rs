@@ -1,6 +1,12 @@
 //! Nearly circular outlines, and their robust fit to edge points.
 
 use limbus_imaging::Circle;
+use wide::{f32x4, f32x8};
+
+use crate::simd::{tabulate, vectorized};
+
+/// Points that are worked on at once.
+const LANES: usize = 4;
 
 /// A circle with a second harmonic, which is an ellipse to first order.
 #[derive(Clone, Copy, Default)]
@@ -19,6 +25,41 @@ pub(crate) struct EdgePoint {
     pub(crate) x: f32,
     pub(crate) y: f32,
     pub(crate) weight: f32,
+}
+
+/// Edge points side by side. Spare lanes weigh nothing.
+struct Block {
+    x: f32x4,
+    y: f32x4,
+    weight: f32x4,
+}
+
+impl Block {
+    /// From an outline's center to each point: across, down and straight.
+    #[inline(always)]
+    fn seen_from(&self, outline: &Outline) -> (f32x4, f32x4, f32x4) {
+        let (across, down) = (self.x - outline.x, self.y - outline.y);
+        (across, down, (across * across + down * down).sqrt().max(f32x4::splat(1e-3)))
+    }
+
+    /// Tukey's biweight: the weight that is left to points that miss by so much.
+    #[inline(always)]
+    fn weights(&self, miss: f32x4, tolerance: f32) -> [f32; LANES] {
+        let miss = miss / tolerance;
+        let closeness = (1.0 - miss * miss).max(f32x4::ZERO);
+        (self.weight * (closeness * closeness)).to_array()
+    }
+}
+
+fn blocks(points: &[EdgePoint]) -> impl Iterator<Item = Block> {
+    points.chunks(LANES).map(|points| {
+        let point = |lane: usize| points.get(lane).copied().unwrap_or(EdgePoint { weight: 0.0, ..points[0] });
+        Block {
+            x: f32x4::from_array(tabulate(|lane| point(lane).x)),
+            y: f32x4::from_array(tabulate(|lane| point(lane).y)),
+            weight: f32x4::from_array(tabulate(|lane| point(lane).weight)),
+        }
+    })
 }
 
 /// What a fit falls back on where the points say little. Each pull counts as that many points.
@@ -44,25 +85,37 @@ impl Outline {
         Circle::new(self.x.into(), self.y.into(), self.r.into())
     }
 
+    #[inline]
     pub(crate) fn radius_toward(&self, (cos, sin): (f32, f32)) -> f32 {
         self.r + self.wide * (cos * cos - sin * sin) + self.skew * 2.0 * cos * sin
     }
 
     /// The point `beyond` the outline in a direction.
+    #[inline]
     pub(crate) fn point(&self, direction: (f32, f32), beyond: f32) -> (f32, f32) {
         let radius = self.radius_toward(direction) + beyond;
         (self.x + radius * direction.0, self.y + radius * direction.1)
     }
 
+    #[inline]
     pub(crate) fn center_distance(&self, x: f32, y: f32) -> f32 {
         ((x - self.x).powi(2) + (y - self.y).powi(2)).sqrt()
     }
 
     /// How far outside the outline a point lies, and in which direction from the center.
+    #[inline]
     pub(crate) fn offset(&self, x: f32, y: f32) -> (f32, (f32, f32)) {
         let distance = self.center_distance(x, y).max(1e-3);
         let direction = ((x - self.x) / distance, (y - self.y) / distance);
         (distance - self.radius_toward(direction), direction)
+    }
+
+    /// The same for a block of points.
+    #[inline(always)]
+    fn offsets(&self, block: &Block) -> (f32x4, (f32x4, f32x4)) {
+        let (across, down, distance) = block.seen_from(self);
+        let (cos, sin) = (across / distance, down / distance);
+        (distance - (self.r + self.wide * (cos * cos - sin * sin) + self.skew * 2.0 * cos * sin), (cos, sin))
     }
 
     /// Width over height.
@@ -78,17 +131,24 @@ impl Outline {
 
     /// The weight of the points on the outline; each counts less the nearer it is to `tolerance` away.
     pub(crate) fn support(&self, points: &[EdgePoint], tolerance: f32) -> f32 {
-        points.iter().map(|point| point.weight * biweight(self.offset(point.x, point.y).0 / tolerance)).sum()
+        blocks(points).flat_map(|block| block.weights(self.offsets(&block).0, tolerance)).sum()
     }
 
     /// The best supported of the circles through three well-spread points, which must be in angular order.
     pub(crate) fn consensus(points: &[EdgePoint], tolerance: f32, plausible: impl Fn(&Self) -> bool) -> Option<Self> {
         let count = points.len();
+        let wrapped = |index: usize| points[if index < count { index } else { index - count }];
         let triples = [count / 3, count / 5].into_iter().flat_map(|gap| {
-            (0..count).step_by(1 + count / 20).map(move |first| [0, 1, 2].map(|n| points[(first + n * gap) % count]))
+            (0..count)
+                .step_by(1 + count / 20)
+                .map(move |first| [points[first], wrapped(first + gap), wrapped(first + 2 * gap)])
         });
         let circles = triples.filter_map(Self::through).filter(plausible);
-        let scored = circles.map(|circle| (circle.support(points, tolerance), circle));
+        let blocks: Vec<_> = blocks(points).collect();
+        let support = |circle: Self| -> f32 {
+            blocks.iter().flat_map(|block| block.weights(block.seen_from(&circle).2 - circle.r, tolerance)).sum()
+        };
+        let scored = circles.map(|circle| (support(circle), circle));
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, circle)| circle)
     }
 
@@ -102,23 +162,18 @@ impl Outline {
     /// Reweighted least squares from this outline on. Points beyond `tolerance` have no say.
     pub(crate) fn fitted(mut self, points: &[EdgePoint], tolerance: f32, prior: Prior) -> Self {
         const DAMPING: f32 = 0.02;
+        let blocks: Vec<_> = blocks(points).collect();
+        let mut rows = vec![[Row::default(); LANES]; blocks.len()];
         for _ in 0..5 {
-            let mut system = [[0.0; 6]; 5];
-            for point in points {
-                let (miss, (cos, sin)) = self.offset(point.x, point.y);
-                let weight = point.weight * biweight(miss / tolerance);
-                let terms = [cos, sin, 1.0, cos * cos - sin * sin, 2.0 * cos * sin, miss];
-                for (equation, factor) in system.iter_mut().zip(terms) {
-                    equation.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * factor * term);
-                }
-            }
+            rows.iter_mut().zip(&blocks).for_each(|(rows, block)| *rows = self.rows(block, tolerance));
+            let mut system = normal_equations(rows.as_flattened());
             let Prior { expected, center_pull, shape_pull } = prior;
             let pulls = [center_pull.0, center_pull.1, 0.0, shape_pull, shape_pull];
             let wishes =
                 [expected.x - self.x, expected.y - self.y, 0.0, expected.wide - self.wide, expected.skew - self.skew];
             for (index, equation) in system.iter_mut().enumerate() {
                 equation[index] += pulls[index] + DAMPING;
-                equation[5] += pulls[index] * wishes[index];
+                equation[RIGHT_SIDE] += pulls[index] * wishes[index];
             }
             let [x, y, r, wide, skew] = solve(system);
             self = Self { x: self.x + x, y: self.y + y, r: self.r + r, wide: self.wide + wide, skew: self.skew + skew };
@@ -128,23 +183,43 @@ impl Outline {
         }
         self
     }
+
+    #[inline(always)]
+    fn rows(&self, block: &Block, tolerance: f32) -> [Row; LANES] {
+        let (miss, (cos, sin)) = self.offsets(block);
+        let (wide, skew, weight) = (cos * cos - sin * sin, 2.0 * cos * sin, block.weights(miss, tolerance));
+        let (cos, sin, wide, skew, miss) =
+            (cos.to_array(), sin.to_array(), wide.to_array(), skew.to_array(), miss.to_array());
+        tabulate(|at| [cos[at], sin[at], 1.0, wide[at], skew[at], miss[at], weight[at], 0.0])
+    }
 }
 
-fn biweight(miss: f32) -> f32 {
-    (1.0 - miss * miss).max(0.0).powi(2)
+/// An equation, as long as a vector: the factors of the five unknowns, and the right side. A point's weight comes next.
+type Row = [f32; 8];
+const RIGHT_SIDE: usize = 5;
+const WEIGHT: usize = 6;
+
+fn normal_equations(points: &[Row]) -> [Row; 5] {
+    vectorized!({
+        let mut system = [f32x8::ZERO; 5];
+        for point in points {
+            for (equation, factor) in system.iter_mut().zip(point) {
+                *equation += f32x8::from_array(*point) * (point[WEIGHT] * factor);
+            }
+        }
+        bytemuck::cast(system)
+    })
 }
 
 /// Gauss-Jordan elimination. Damped normal equations are positive definite, so they need no pivoting.
-fn solve(mut system: [[f32; 6]; 5]) -> [f32; 5] {
+fn solve(system: [Row; 5]) -> [f32; 5] {
+    let mut system: [f32x8; 5] = bytemuck::cast(system);
     for index in 0..5 {
-        let pivot = system[index].map(|term| term / system[index][index]);
-        for equation in &mut system {
-            let factor = equation[index];
-            equation.iter_mut().zip(pivot).for_each(|(term, pivot)| *term -= factor * pivot);
-        }
+        let pivot = system[index] / system[index].to_array()[index];
+        system.iter_mut().for_each(|equation| *equation -= pivot * equation.to_array()[index]);
         system[index] = pivot;
     }
-    system.map(|equation| equation[5])
+    tabulate(|index| system[index].to_array()[RIGHT_SIDE])
 }
 
 #[cfg(test)]

@@ -1,15 +1,25 @@
 //! The pupil's boundary: first roughly, to tell pupils from other dark spots, then to a fraction of a pixel.
 
+use std::sync::LazyLock;
+
+use limbus_numbers::{mean_of, quantile, ramp};
+
 use super::opening::Eyelids;
 use super::outline::{EdgePoint, Outline, Prior};
-use crate::pyramid::{Pyramid, directions};
-use crate::stats::{mean, peak, quantile_of, ramp, vertex};
+use crate::pyramid::{Pyramid, compass, directions};
+use crate::simd::{float, tabulate, vectorized};
+use crate::stats::{peak, vertex};
 
 const SMALLEST_RADIUS: f32 = 5.0;
 const RAYS: usize = 32;
 /// Along each ray, from 0.35 to 1.66 guessed radii.
 const SAMPLES: usize = 22;
 pub(crate) const FINE_RAYS: usize = 96;
+
+static DIRECTIONS: LazyLock<[(f32, f32); RAYS]> = LazyLock::new(compass);
+
+/// For each sample, its value on every ray.
+type Rings = [[f32; RAYS]; SAMPLES];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pupil {
@@ -29,55 +39,71 @@ pub(super) fn settle(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
 }
 
 fn rough_fit(pyramid: &Pyramid, guess: Outline) -> Option<Pupil> {
-    let reach = |sample: f32| guess.r * (0.35 + sample / 16.0);
+    let reach = move |sample: f32| guess.r * (0.35 + sample / 16.0);
     let plane = pyramid.level(guess.r / 14.0);
-    let along = |(x, y): (f32, f32), radius: f32| (guess.x + radius * x, guess.y + radius * y);
-    let profiles: Vec<[f32; SAMPLES]> = directions(RAYS)
-        .map(|direction| std::array::from_fn(|at| along(direction, reach(at as f32))).map(|(x, y)| plane.at(x, y)))
-        .collect();
+    let along = move |(x, y): (f32, f32), radius: f32| (guess.x + radius * x, guess.y + radius * y);
+    let directions = &*DIRECTIONS;
+    let rings: &Rings = &vectorized!({ tabulate(|at| plane.at_each(|ray| along(directions[ray], reach(float(at))))) });
     // Highlights can fill much of a small pupil, so each ray speaks through its darkest sample.
-    let level =
-        quantile_of(profiles.iter().map(|profile| profile[1..10].iter().copied().fold(f32::NAN, f32::min)), 0.5)?;
-    let contrast = quantile_of(profiles.iter().map(|profile| profile[15]), 0.55)? - level;
+    let darkest = rings[1..10].iter().fold([f32::NAN; RAYS], |least, ring| tabulate(|ray| least[ray].min(ring[ray])));
+    let level = quantile(darkest, 0.5)?;
+    let contrast = quantile(rings[15], 0.55)? - level;
     if contrast < 2.5 {
         return None;
     }
 
+    let upward = tabulate(|ray| directions[ray].1 < -0.4);
+    let floors = floors(rings, level, contrast, &upward);
     let mut points = Vec::with_capacity(RAYS);
-    for (direction, profile) in directions(RAYS).zip(&profiles) {
-        if let Some(at) = rough_edge(profile.map(|value| (value - level) / contrast), direction.1 < -0.4) {
+    for (ray, &direction) in directions.iter().enumerate() {
+        if let Some(at) = rough_edge(&floors, ray, upward[ray]) {
             let (x, y) = along(direction, reach(at));
             points.push(EdgePoint { x, y, weight: 1.0 });
         }
     }
     let outline = rough_outline(&points, guess)?;
 
-    let in_frame = profiles.iter().filter(|profile| profile[13].is_finite()).count().max(2 * RAYS / 3);
+    let in_frame = rings[13].iter().filter(|value| value.is_finite()).count().max(2 * RAYS / 3);
     let roundness = ramp(outline.support(&points, 0.1 * outline.r) / in_frame as f32, 0.25, 0.9);
-    let ring = |depth: f32| {
-        let points = directions(RAYS).map(move |direction| outline.point(direction, -depth * outline.r));
-        points.map(|(x, y)| plane.at(x, y))
-    };
+    let ring = |depth: f32| plane.at_each::<RAYS>(|ray| outline.point(directions[ray], -depth * outline.r)).into_iter();
     let rim = ring(0.15).zip(ring(0.3)).map(|(outer, inner)| outer.min(inner));
     let evenness = ramp(rim.filter(|value| value - level < 0.3 * contrast).count() as f32 / in_frame as f32, 0.2, 0.8);
     // An iris is a dark disc too, but it has something darker in its middle.
-    let core = quantile_of(ring(0.7).chain(ring(0.85)), 0.25)?;
+    let core = quantile(ring(0.7).chain(ring(0.85)), 0.25)?;
     let darkest = ramp((level - core) / contrast, 0.45, 0.15);
     let darkness = ramp(contrast / (level + contrast), 0.08, 0.4);
     Some(Pupil { outline, level, contrast, score: roundness * evenness * darkest * darkness })
 }
 
-/// Where a profile, scaled to 0 in the pupil and 1 in the iris, leaves the pupil.
-fn rough_edge(profile: [f32; SAMPLES], upward: bool) -> Option<f32> {
-    // Looking ahead for the darkest sample hides highlights that have more pupil behind them. Upward, it would also
-    // hide a thin strip of iris below dark lashes, so there it is kept for what is as bright as a highlight.
-    let floor: [f32; SAMPLES] = std::array::from_fn(|at| {
-        let ahead = &profile[at..(at + 6).min(SAMPLES)];
-        let shining = !upward || profile[at.saturating_sub(2)..(at + 4).min(SAMPLES)].iter().any(|&rise| rise > 0.9);
-        let rise = if shining { ahead.iter().fold(ahead[0], |a, &b| if b < a { b } else { a }) } else { ahead[0] };
-        rise.clamp(0.0, 3.0) / (1.0 + rise.clamp(0.0, 3.0))
-    });
-    let slope = |at: usize| floor[(at + 1).min(SAMPLES - 1)] - floor[at.saturating_sub(1)];
+/// The rays without their highlights, from 0 in the pupil through 0.5 in the iris.
+fn floors(rings: &Rings, level: f32, contrast: f32, upward: &[bool; RAYS]) -> Rings {
+    vectorized!({
+        let mut rises = *rings;
+        rises.as_flattened_mut().iter_mut().for_each(|value| *value = (*value - level) / contrast);
+        let mut floors = [[0.0; RAYS]; SAMPLES];
+        for (at, floor) in floors.iter_mut().enumerate() {
+            // Looking ahead for the darkest sample hides highlights that have more pupil behind them. Upward, it would
+            // also hide a thin strip of iris below dark lashes, so there it is kept for what is as bright as a highlight.
+            let (mut ahead, mut brightest) = (rises[at], [0.0; RAYS]);
+            for ring in &rises[at..(at + 6).min(SAMPLES)] {
+                ahead = tabulate(|ray| if ring[ray] < ahead[ray] { ring[ray] } else { ahead[ray] });
+            }
+            for ring in &rises[at.saturating_sub(2)..(at + 4).min(SAMPLES)] {
+                brightest = tabulate(|ray| if ring[ray] > brightest[ray] { ring[ray] } else { brightest[ray] });
+            }
+            *floor = tabulate(|ray| {
+                let (ahead, here) = (ahead[ray], rises[at][ray]);
+                let rise = if !upward[ray] | (brightest[ray] > 0.9) { ahead } else { here }.clamp(0.0, 3.0);
+                rise / (1.0 + rise)
+            });
+        }
+        floors
+    })
+}
+
+/// Where a ray leaves the pupil.
+fn rough_edge(floors: &Rings, ray: usize, upward: bool) -> Option<f32> {
+    let slope = |at: usize| floors[(at + 1).min(SAMPLES - 1)][ray] - floors[at.saturating_sub(1)][ray];
     let first = (5..SAMPLES - 1).find(|&at| upward && slope(at) > 0.1 && slope(at) >= slope(at + 1));
     let at = first.unwrap_or_else(|| peak((0..SAMPLES - 1).map(slope)).0);
     (at > 0 && slope(at) > 0.07).then(|| at as f32 + vertex(slope(at - 1), slope(at), slope(at + 1)))
@@ -137,8 +163,9 @@ pub(super) fn refine(pyramid: &Pyramid, pupil: Pupil, iris_radius: f32, lids: &E
     let outline = loose.fitted(&points, 0.05 * r + 0.7, Prior::round(0.1));
     crossings.retain(|crossing| outline.offset(crossing.point.x, crossing.point.y).0.abs() < 0.12 * r + 1.0);
 
+    let finest = pyramid.level(1.0);
     let around = directions(FINE_RAYS).map(|direction| outline.point(direction, 0.0));
-    let open = around.filter(|&(x, y)| uncovered((x, y)) && pyramid.level(1.0).at(x, y).is_finite()).count();
+    let open = around.filter(|&(x, y)| uncovered((x, y)) && finest.at(x, y).is_finite()).count();
     let support = outline.support(&points, 0.04 * r + 0.4) / open.max(2 * FINE_RAYS / 3) as f32;
     PupilEdge { outline, crossings, support }
 }
@@ -155,15 +182,13 @@ fn crossings(pyramid: &Pyramid, pupil: &Pupil, reach: f32) -> Vec<Crossing> {
     let cross = |(ray, direction): (usize, (f32, f32))| {
         let (start, aside) = (pupil.outline.point(direction, 0.0), (-direction.1 * sideways, direction.0 * sideways));
         let point = |at: f32| (start.0 + beyond(at) * direction.0, start.1 + beyond(at) * direction.1);
-        let profile: [f32; SAMPLES] = std::array::from_fn(|at| {
-            let (x, y) = point(at as f32);
-            0.5 * (plane.at(x - aside.0, y - aside.1) + plane.at(x + aside.0, y + aside.1))
-        });
-        let inside =
-            quantile_of(profile[..SAMPLES / 2].iter().copied(), 0.25)?.min(pupil.level + 0.25 * pupil.contrast);
+        let [left, right] = [-1.0, 1.0]
+            .map(|side: f32| plane.along::<SAMPLES>(|at| (point(at).0 + side * aside.0, point(at).1 + side * aside.1)));
+        let profile: [f32; SAMPLES] = tabulate(|at| 0.5 * (left[at] + right[at]));
+        let inside = quantile(profile[..SAMPLES / 2].iter().copied(), 0.25)?.min(pupil.level + 0.25 * pupil.contrast);
         // From the last dark sample on, so that a highlight just inside the edge is not taken for it.
         let darkest = profile[..SAMPLES * 2 / 3].iter().rposition(|&value| value < inside + 0.15 * pupil.contrast)?;
-        let rise = mean(&profile[SAMPLES - 7..]) - inside;
+        let rise = mean_of(&profile[SAMPLES - 7..])? - inside;
         if !(0.35..2.2).contains(&(rise / pupil.contrast)) {
             return None;
         }

@@ -7,6 +7,7 @@ use super::opening::{Axes, Eyelids, Opening};
 use super::outline::Outline;
 use super::pupil::Pupil;
 use crate::pyramid::Pyramid;
+use crate::simd::float;
 use crate::stats::contrast;
 
 /// Up to this roll, in radians, the tilts that are tried cover the lids. Beyond it the grid is turned.
@@ -33,24 +34,27 @@ pub(super) fn find_lids(pyramid: &Pyramid, pupil: &Pupil, iris: Outline) -> (Ope
 /// holds at any roll.
 fn grain(pyramid: &Pyramid, level: &Axes) -> f32 {
     const STEP: f32 = 0.125;
+    /// Cells across the ring, and a neighbor on each side.
+    const SIDE: usize = 37;
     const RING: Range<f32> = 1.2..2.2;
     /// Edges count alike once their contrast is well above this share of their level.
     const KNEE: f32 = 0.1;
     let plane = pyramid.level(1.4 * STEP * level.radius());
-    let at = |x: f32, y: f32| {
-        let (x, y) = level.in_frame(x, y);
-        plane.at(x, y)
-    };
-    let steps = || (-17..=17).map(|step| step as f32 * STEP);
+    let place = |cell: f32| (cell - (SIDE / 2) as f32) * STEP;
+    let rows: Vec<[f32; SIDE]> =
+        (0..SIDE).map(|row| plane.along(|column| level.in_frame(place(column), place(float(row))))).collect();
     let (mut lying, mut rising) = (0.0, 0.0);
-    for (x, y) in
-        steps().flat_map(|y| steps().map(move |x| (x, y))).filter(|(x, y)| RING.contains(&(x * x + y * y).sqrt()))
-    {
-        let (across, down) = (contrast(at(x + STEP, y), at(x - STEP, y)), contrast(at(x, y + STEP), at(x, y - STEP)));
-        let strength = across * across + down * down + KNEE * KNEE;
-        if strength.is_finite() {
-            lying += (down * down - across * across) / strength;
-            rising += 2.0 * across * down / strength;
+    for (row, around) in (1..).zip(rows.windows(3)) {
+        let in_ring =
+            |&column: &usize| RING.contains(&(place(float(column)).powi(2) + place(float(row)).powi(2)).sqrt());
+        for column in (1..SIDE - 1).filter(in_ring) {
+            let across = contrast(around[1][column + 1], around[1][column - 1]);
+            let down = contrast(around[2][column], around[0][column]);
+            let strength = across * across + down * down + KNEE * KNEE;
+            if strength.is_finite() {
+                lying += (down * down - across * across) / strength;
+                rising += 2.0 * across * down / strength;
+            }
         }
     }
     f32::atan2(rising, lying) / 2.0
