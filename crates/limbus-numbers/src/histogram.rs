@@ -26,6 +26,10 @@ impl Histogram {
         self.0[usize::from(level)] += 1;
     }
 
+    pub fn merge(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(count, more)| *count += more);
+    }
+
     pub fn counts(&self) -> &[u32; 256] {
         &self.0
     }

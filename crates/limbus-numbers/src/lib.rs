@@ -11,6 +11,12 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     (count > 0.0).then(|| sum / count)
 }
 
+/// The mean of a slice, in its own precision.
+#[inline]
+pub fn mean_of<T: Real>(values: &[T]) -> Option<T> {
+    (!values.is_empty()).then(|| T::mean(values))
+}
+
 /// The middle value, or half way between the two middle ones.
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -21,7 +27,9 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 
 /// The value that `share` of the finite values lie below.
 pub fn quantile<T: Real>(values: impl IntoIterator<Item = T>, share: T) -> Option<T> {
-    quantile_in(&mut values.into_iter().filter(|value| value.is_finite()).collect::<Vec<_>>(), share)
+    let mut values: Vec<T> = values.into_iter().collect();
+    values.retain(|value| value.is_finite());
+    quantile_in(&mut values, share)
 }
 
 /// The value that `share` of the others lie below. Reorders `values`, and allocates nothing.
@@ -65,6 +73,14 @@ mod tests {
         assert_eq!([0.5, 0.75].map(|share| histogram.level(share)), [Some(10), Some(200)]);
         assert_eq!(histogram.quantile(0.375), Some(10.0));
         assert_eq!(histogram.quantile(0.75), Some(10.5));
+    }
+
+    #[test]
+    fn a_slice_has_a_mean_and_histograms_merge() {
+        assert_eq!([mean_of::<f32>(&[]), mean_of(&[1.0, 2.0])], [None, Some(1.5)]);
+        let mut histogram: Histogram = [3, 9].into_iter().collect();
+        histogram.merge(&[9].into_iter().collect());
+        assert_eq!((histogram.total(), histogram.count(9..=9)), (3, 2));
     }
 
     #[test]

@@ -6,7 +6,8 @@ use std::ops::{Div, Sub};
 mod sealed {
     use std::cmp::Ordering;
 
-    pub trait Operations {
+    pub trait Operations: Sized {
+        fn mean(values: &[Self]) -> Self;
         fn is_finite(&self) -> bool;
         fn order(&self, other: &Self) -> Ordering;
         fn share_of(self, count: usize) -> usize;
@@ -22,6 +23,11 @@ macro_rules! real {
         impl Real for $float {}
 
         impl sealed::Operations for $float {
+            #[inline]
+            fn mean(values: &[Self]) -> Self {
+                values.iter().sum::<$float>() / values.len() as $float
+            }
+
             #[inline]
             fn is_finite(&self) -> bool {
                 <$float>::is_finite(*self)
