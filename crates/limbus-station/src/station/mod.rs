@@ -1,10 +1,13 @@
 //! Runs enrollments. A feeder thread takes frames from the sources, and a worker thread judges, develops and saves.
 
+mod context;
 mod eyes;
 mod feeder;
 mod head_turn;
+mod keeping;
 mod office;
 mod presence;
+mod saving;
 mod snapshot;
 mod state;
 mod still;

@@ -4,6 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use limbus_imaging::{Frame, Origin, Pace, Rect, Trouble};
+use limbus_quality::Assessment;
 
 use super::head_turn::{HeadTurn, TurnTerms};
 use super::presence::Presence;
@@ -12,7 +13,7 @@ use super::{Ending, Phase, Snapshot, StepState};
 use crate::enrollment::{Enrollment, Outcome, Sitting, Stage};
 use crate::judge::Sight;
 use crate::live_head::Challenge;
-use crate::{Capture, Finished, JudgeOptions, Judged, Marks, Profile, Refusal, Sources, Step, Subject};
+use crate::{Capture, Error, Finished, JudgeOptions, Judged, Marks, Profile, Refusal, Sources, Step, Subject};
 
 pub(super) type Listener = Arc<dyn Fn() + Send + Sync>;
 
@@ -153,6 +154,17 @@ impl Shared {
             state.visit.as_mut().filter(|_| current).map(change)
         });
     }
+
+    /// As [`change_in`](Self::change_in) with what some work gave. If the work failed, the step stops and says why.
+    pub(super) fn change_or_give_up<T>(&self, turn: Turn, work: Result<T, Error>, change: impl FnOnce(&mut Visit, T)) {
+        self.change_in(turn, |visit| match work {
+            Ok(value) => change(visit, value),
+            Err(error) => {
+                visit.enrollment.attempt_mut().into_iter().for_each(|attempt| attempt.give_up());
+                visit.error = Some(error.to_string());
+            }
+        });
+    }
 }
 
 impl Visit {
@@ -186,6 +198,11 @@ impl Visit {
         }
         self.error = None;
         self.enrollment.keep(step, Arc::new(capture));
+    }
+
+    /// Goes back to watching, after a chosen picture proved unfit.
+    pub(super) fn turn_down(&mut self, assessment: &Assessment) {
+        self.enrollment.attempt_mut().into_iter().for_each(|attempt| attempt.turn_down(assessment));
     }
 
     fn phase(&self) -> Phase {

@@ -60,8 +60,7 @@ impl Visit {
 
     fn guide_again(&mut self, mut cause: Check) -> bool {
         (cause.status, cause.advice) = (Status::Fail, Some(ONCE_MORE));
-        let refusal = Assessment::new(vec![cause], 0.0);
-        self.enrollment.attempt_mut().into_iter().for_each(|attempt| attempt.turn_down(&refusal));
+        self.turn_down(&Assessment::new(vec![cause], 0.0));
         false
     }
 }

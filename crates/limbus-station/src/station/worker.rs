@@ -1,29 +1,22 @@
-//! Does the station's slow work: judging frames, developing captures, packing and saving.
+//! Finds the station's next piece of slow work and does it, outside the lock.
 
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::Instant;
 
 use limbus_imaging::{Frame, Pace};
 use limbus_store::Store;
 
+use super::Ending;
+use super::context::{Context, guarded};
 use super::eyes::Pairing;
 use super::head_turn::SightGauge;
+use super::keeping::Keeper;
+use super::saving::save;
 use super::state::{Arrival, Shared, State, Turn, Visit};
 use super::still::{Still, as_guide};
-use super::{Ending, StepState};
 use crate::enrollment::Stage;
-use crate::judge::{Request, Sight};
-use crate::live_head::LiveHead;
-use crate::{Capture, Error, Finished, Judge, JudgeOptions, Judged, Profile, Step, Subject};
-
-/// What a job needs of the state, copied so that the lock is free while it runs.
-struct Context {
-    enrollment: u64,
-    profile: Arc<Profile>,
-    subject: Subject,
-    steps: Vec<StepState>,
-}
+use crate::judge::Sight;
+use crate::{Capture, Judge, JudgeOptions, Judged, Step};
 
 enum Job {
     Abandon,
@@ -89,20 +82,6 @@ fn find_job(state: &mut State) -> Option<Job> {
     }
 }
 
-impl Context {
-    fn request(&self, step: Step) -> Request<'_> {
-        let other = step.side().map(|side| Step::eye(side.other()));
-        let other_eye =
-            self.steps.iter().find(|state| Some(state.step) == other).and_then(|state| state.capture.as_ref());
-        Request {
-            profile: &self.profile,
-            step,
-            options: self.subject.judge_options(),
-            other_eye: other_eye.map(|capture| &*capture.judged),
-        }
-    }
-}
-
 impl Worker<'_> {
     fn next_job(&mut self) -> Option<(Job, Context)> {
         let mut state = self.shared.lock();
@@ -126,6 +105,7 @@ impl Worker<'_> {
     }
 
     fn run(&mut self, job: Job, context: &Context) {
+        let mut keeper = Keeper { shared: self.shared, judge: &mut self.judge, context };
         match job {
             Job::Abandon => self.shared.change(|state| {
                 if state.abandon_at().is_some_and(|at| at <= Instant::now()) {
@@ -135,21 +115,21 @@ impl Worker<'_> {
             Job::Judge(turn, arrival, closest) => self.judge_frame(turn, arrival, closest.as_deref(), context),
             Job::Exhaust(turn) => self.shared.change_in(turn, |visit| visit.end_step(turn.step)),
             Job::Develop { turn, shot, by_hand, frames, dropped } => {
-                let capture = self.develop(&shot, context.request(turn.step));
-                self.keep(turn, capture.map(|capture| capture.after(frames, dropped, by_hand)), &context.profile);
+                let capture = keeper.develop(turn.step, &shot);
+                keeper.keep(turn, capture.map(|capture| capture.after(frames, dropped, by_hand)));
             }
             Job::Still { turn, still, guided, by_hand, frames, dropped } => {
-                let capture = still
-                    .map(|still| Ok(self.develop_whole(turn.step, &still, context)?.after(frames, dropped, by_hand)));
-                self.keep_still(turn, capture.transpose(), &guided, &context.profile);
+                let capture =
+                    still.map(|still| Ok(keeper.develop_whole(turn.step, &still)?.after(frames, dropped, by_hand)));
+                keeper.keep_still(turn, capture.transpose(), &guided);
             }
-            Job::Import(step, frame) => self.import(step, &frame, context),
-            Job::Revise(face, options) => self.revise(&face, options, context),
+            Job::Import(step, frame) => keeper.import(step, &frame),
+            Job::Revise(face, options) => keeper.revise(&face, options),
             Job::Pair(pairing) => {
                 let judged = guarded(|| pairing.judge(&context.profile));
                 self.shared.change_in_enrollment(context.enrollment, |visit| visit.keep_pair(&pairing, judged));
             }
-            Job::Save { reference } => self.save(&reference, context),
+            Job::Save { reference } => save(self.shared, self.store.as_ref(), &reference, context),
         }
     }
 
@@ -173,12 +153,10 @@ impl Worker<'_> {
         let of_both_eyes = shared && pace == Pace::Recorded;
         let sight =
             judged.as_ref().ok().filter(|_| !of_both_eyes).and_then(|judged| Sight::of(judged, &context.profile));
-        self.shared.change_in(turn, |visit| {
-            let judged = match judged {
-                Ok(_) if moved_on => return visit.end_step(turn.step),
-                Ok(judged) => judged,
-                Err(error) => return give_up(visit, &error),
-            };
+        self.shared.change_or_give_up(turn, judged, |visit, judged| {
+            if moved_on {
+                return visit.end_step(turn.step);
+            }
             if judged.shows_subject() {
                 visit.last_sign_of_life = Instant::now();
             }
@@ -195,126 +173,4 @@ impl Worker<'_> {
             }
         });
     }
-
-    /// Tracking takes shortcuts, so the chosen frame is analyzed once more in full before it is stored.
-    fn develop(&mut self, shot: &Arc<Judged>, request: Request<'_>) -> Result<Capture, Error> {
-        guarded(|| {
-            let judged = match shot.was_tracked() {
-                true => Arc::new(self.judge.frame(Arc::clone(&shot.frame), &request, Pace::Still)?),
-                false => Arc::clone(shot),
-            };
-            Capture::develop(judged, request.profile)
-        })
-    }
-
-    fn keep(&self, turn: Turn, capture: Result<Capture, Error>, profile: &Profile) {
-        self.shared.change_in(turn, |visit| {
-            let capture = match capture {
-                Ok(capture) => visit.with_turn(capture),
-                Err(error) => return give_up(visit, &error),
-            };
-            if !capture.by_hand && !capture.assessment.accepted() {
-                return visit
-                    .enrollment
-                    .attempt_mut()
-                    .into_iter()
-                    .for_each(|attempt| attempt.turn_down(&capture.assessment));
-            }
-            let capture = visit.vouch(turn.step, capture, profile);
-            if capture.by_hand || visit.feed.sitting.people() <= 1 {
-                let seen = std::mem::take(&mut visit.feed.sitting);
-                visit.keep(turn.step, capture, Some(seen));
-            } else if let Some(attempt) = visit.enrollment.attempt_mut() {
-                attempt.turn_down(&capture.assessment);
-            }
-        });
-    }
-
-    fn keep_still(&self, turn: Turn, still: Result<Option<Capture>, Error>, guided: &Arc<Judged>, profile: &Profile) {
-        let mut admitted = true;
-        if let Ok(still) = &still {
-            self.shared.change_in(turn, |visit| admitted = visit.admit_still(still.as_ref(), guided, profile));
-        }
-        if let Some(still) = still.transpose().filter(|_| admitted) {
-            self.keep(turn, still, profile);
-        }
-        self.shared.change_in(turn, |visit| visit.feed.still = Still::Offered);
-    }
-
-    fn develop_whole(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) -> Result<Capture, Error> {
-        guarded(|| {
-            let judged = self.judge.frame(Arc::clone(frame), &context.request(step), Pace::Still)?;
-            Capture::develop(Arc::new(judged), &context.profile)
-        })
-    }
-
-    fn import(&mut self, step: Step, frame: &Arc<Frame>, context: &Context) {
-        let capture = self.develop_whole(step, frame, context);
-        self.shared.change_in_enrollment(context.enrollment, |visit| {
-            visit.imports.retain(|(waiting, picture)| *waiting != step || !Arc::ptr_eq(picture, frame));
-            match capture {
-                Ok(capture) => visit.keep(step, capture.after(1, 0, true).with_live_head(LiveHead::NotAsked), None),
-                Err(error) => (visit.error, visit.saving) = (Some(error.to_string()), false),
-            }
-        });
-    }
-
-    fn revise(&self, face: &Arc<Capture>, options: JudgeOptions, context: &Context) {
-        let revised = guarded(|| face.revised(options, &context.profile));
-        self.shared.change_in_enrollment(context.enrollment, |visit| match revised {
-            Ok(revised) => visit.enrollment.revise(Step::Face, Arc::new(revised)),
-            Err(error) => {
-                // Going back to what the capture was judged under ends the revision.
-                let kept = face.judged.face_options().unwrap_or_default();
-                visit.marks = kept.marks;
-                visit.subject.undo_to(kept);
-                (visit.error, visit.saving) = (Some(error.to_string()), false);
-            }
-        });
-    }
-
-    fn save(&mut self, reference: &str, context: &Context) {
-        let state = self.shared.lock();
-        let obstacle = state.visit.as_ref().and_then(|visit| visit.enrollment.obstacle());
-        let absence = state.visit.as_ref().and_then(|visit| visit.presence.absence);
-        let attribution = state.visit.as_ref().map(|visit| visit.attribution.clone()).unwrap_or_default();
-        let hide_reference = state.hide_references;
-        drop(state);
-        let finished = guarded(|| {
-            if let Some(obstacle) = obstacle {
-                return Err(Error::Pack(obstacle.to_string()));
-            }
-            let mut finished = Finished::assemble(
-                reference,
-                &attribution,
-                &context.subject,
-                &context.steps,
-                absence,
-                &context.profile,
-            )?;
-            if let Some(store) = &self.store {
-                finished.seal_into(store, hide_reference)?;
-            }
-            Ok(finished)
-        });
-        self.shared.change_in_enrollment(context.enrollment, |visit| {
-            (visit.saving, visit.last_sign_of_life) = (false, Instant::now());
-            match finished {
-                Ok(finished) => visit.finished = Some(Arc::new(finished)),
-                Err(error) => visit.error = Some(error.to_string()),
-            }
-        });
-    }
-}
-
-fn give_up(visit: &mut Visit, error: &Error) {
-    visit.enrollment.attempt_mut().into_iter().for_each(|attempt| attempt.give_up());
-    visit.error = Some(error.to_string());
-}
-
-/// A fault in one frame's analysis must not take the station, and what it has captured, down with it.
-fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        Err(Error::Analysis("an internal fault stopped the work on this picture; try again".into()))
-    })
 }
