@@ -6,6 +6,7 @@ use limbus_print::PhotoSize;
 use limbus_station::{Settings, SourceNames};
 use limbus_text::Language;
 
+use crate::options::SourceOptions;
 use crate::outcome::Outcome;
 
 const WITHOUT_A_WINDOW: &str = "To enroll without a window, use `limbus enroll`; for a first try:\n  \
@@ -20,18 +21,8 @@ pub(crate) struct Args {
     /// A built-in profile, or a profile file
     #[arg(long, value_name = "NAME|FILE")]
     profile: Option<String>,
-    /// The face's source: a camera, an image, a folder of frames, or `practice`
-    #[arg(long, value_name = "SRC")]
-    face: Option<String>,
-    /// The source for both eyes
-    #[arg(long, value_name = "SRC")]
-    iris: Option<String>,
-    /// The source for the right eye
-    #[arg(long, value_name = "SRC")]
-    iris_right: Option<String>,
-    /// The source for the left eye
-    #[arg(long, value_name = "SRC")]
-    iris_left: Option<String>,
+    #[command(flatten)]
+    sources: SourceOptions,
     /// Use rendered frames for every step that is given no source
     #[arg(long)]
     practice: bool,
@@ -58,14 +49,9 @@ fn language(tag: &str) -> Result<Language, String> {
 }
 
 impl Args {
-    /// Sources named here replace all of those in the settings, as they do for `enroll`.
     fn lay_over(&self, mut settings: Settings) -> Settings {
-        let mut named = if self.practice { SourceNames::practice() } else { SourceNames::default() };
-        (named.face, named.iris) = (self.face.clone().or(named.face), self.iris.clone().or(named.iris));
-        (named.iris_right, named.iris_left) = (self.iris_right.clone(), self.iris_left.clone());
-        if !named.is_empty() {
-            settings.sources = named;
-        }
+        settings.sources =
+            if self.practice { self.sources.over(SourceNames::practice()) } else { self.sources.names(&settings) };
         settings.profile = self.profile.clone().unwrap_or(settings.profile);
         settings.language = self.language.or(settings.language);
         settings.store = self.store.clone().or(settings.store);
