@@ -1,3 +1,4 @@
+use limbus_numbers::rounded;
 use limbus_text::Language;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
@@ -90,7 +91,7 @@ impl Serialize for Check {
         check.serialize_field("id", self.rule.id)?;
         check.serialize_field("clause", self.rule.clause)?;
         check.serialize_field("status", &self.status)?;
-        check.serialize_field("value", &self.value.map(|value| (value * 1e4).round() / 1e4))?;
+        check.serialize_field("value", &self.value.map(|value| rounded(value, 4)))?;
         check.serialize_field("min", &self.limit.min)?;
         check.serialize_field("max", &self.limit.max)?;
         check.serialize_field("unit", self.rule.unit)?;

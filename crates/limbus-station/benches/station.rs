@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use limbus_imaging::{Pace, Side};
+use limbus_numbers::quantile;
 use limbus_practice::PracticeSource;
 use limbus_station::{Phase, Profile, Settings, Snapshot, Sources, Station, Step, Subject};
 
@@ -25,9 +26,8 @@ fn until(station: &Station, reached: impl Fn(&Snapshot) -> bool) -> Snapshot {
     now
 }
 
-fn percentile(mut times: Vec<Duration>, share: f64) -> f64 {
-    times.sort();
-    times[((times.len() - 1) as f64 * share).ceil() as usize].as_secs_f64() * 1e3
+fn percentile(times: Vec<Duration>, share: f64) -> f64 {
+    quantile(times.iter().map(|time| time.as_secs_f64() * 1e3), share).expect("something was timed")
 }
 
 /// Each judged frame's time from its arrival until a driver sees its guidance.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use limbus_numbers::rounded;
 use limbus_quality::{Assessment, Check, Limit, Status};
 use limbus_text::Language;
 
@@ -49,7 +50,6 @@ pub(crate) fn limit(limit: &Limit) -> String {
 
 /// About three significant digits.
 pub(crate) fn number(value: f64) -> String {
-    let scale =
-        [100.0, 10.0, 1.0].iter().position(|&bound| value.abs() >= bound).map_or(1e3, |at| 10f64.powi(at as i32));
-    ((value * scale).round() / scale + 0.0).to_string()
+    let decimals = [100.0, 10.0, 1.0].iter().filter(|&&bound| value.abs() < bound).count();
+    rounded(value, decimals as u8).to_string()
 }

@@ -7,6 +7,7 @@ use image::{GrayImage, RgbImage};
 use limbus_face::{FaceAnalysis, Judgment};
 use limbus_imaging::{Circle, Frame, Point, Rect, Side};
 use limbus_iris::{Eye, IrisAnalysis, Signature, cutout, polar};
+use limbus_numbers::rounded;
 use limbus_quality::Assessment;
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -197,7 +198,7 @@ impl Serialize for Judged {
             }
             Detail::Eye { analysis, .. } => analysis,
         };
-        let hundredths = |value: f64| (value * 100.0).round() / 100.0;
+        let hundredths = |value: f64| rounded(value, 2);
         let circle = |circle: Circle| Circle::new(hundredths(circle.x), hundredths(circle.y), hundredths(circle.r));
         let eye = self.eye();
         let roll = eye.and_then(|eye| eye.roll).map(

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use limbus_face::PageItem;
 use limbus_imaging::{Frame, Origin, Pace, Point, ScannedPrint};
+use limbus_numbers::rounded;
 use serde_json::{Value, json};
 
 use super::{Judge, Judged, Request};
@@ -64,7 +65,7 @@ pub(super) fn place_on_page(result: &mut Value, print: &ScannedPrint, frame: &Fr
     let top = print.corners[1] - print.corners[0];
     let (center, skew) = (corners[0].midpoint(corners[2]), (-top.y).atan2(top.x).to_degrees());
 
-    let hundredths = |value: f64| (value * 100.0).round() / 100.0 + 0.0;
+    let hundredths = |value: f64| rounded(value, 2);
     let written = |point: Point| json!(Point::new(hundredths(point.x), hundredths(point.y)));
     let crop = (0..4).map(|corner| format!("/crop/corners/{corner}"));
     for pointer in ["/right_eye", "/left_eye", "/chin", "/crown"].map(String::from).into_iter().chain(crop) {

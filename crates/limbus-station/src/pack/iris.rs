@@ -4,6 +4,7 @@ use image::DynamicImage;
 use limbus_imaging::{Circle, Frame, ImageError, OriginKind, Side};
 use limbus_iris::polar::{self, Fill, PolarImage, PolarOptions};
 use limbus_iris::{Eye, cutout};
+use limbus_numbers::mean;
 use limbus_records::iris2005::{self, Orientation};
 use limbus_records::{Codec, CodedImage, Format, IRIS_COMPRESSION_RATIO, iris2011};
 
@@ -173,7 +174,7 @@ fn edition_2005<'a>(
             image.set_rotation(roll.degrees, roll.uncertainty_degrees);
         }
     }
-    record.iris_diameter = (diameters.iter().sum::<f64>() / diameters.len().max(1) as f64).round() as u16;
+    record.iris_diameter = mean(diameters).unwrap_or_default().round() as u16;
     Ok(record)
 }
 

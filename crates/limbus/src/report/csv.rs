@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Write};
 use std::path::Path;
 
 use limbus_files::Existing;
+use limbus_numbers::rounded;
 use limbus_quality::{Assessment, Status};
 use limbus_text::Language;
 
@@ -46,7 +47,7 @@ impl Csv {
         ];
         for id in &self.checks {
             let check = assessment.and_then(|assessment| assessment.check(id));
-            let value = check.and_then(|check| check.value).map(|value| (value * 1e4).round() / 1e4 + 0.0);
+            let value = check.and_then(|check| check.value).map(|value| rounded(value, 4));
             cells.push(value.map(|value| value.to_string()).unwrap_or_default());
             cells.push(check.map_or("", |check| check.status.name()).to_owned());
         }
