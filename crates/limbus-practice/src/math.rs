@@ -1,12 +1,14 @@
 //! Small shaping functions.
 
+use limbus_numbers::ramp;
+
 pub(crate) fn mix(from: f32, to: f32, share: f32) -> f32 {
     from + (to - from) * share
 }
 
 /// Eases from 0 at `start` to 1 at `end`, which may lie on either side.
 pub(crate) fn ease(start: f32, end: f32, value: f32) -> f32 {
-    let t = ((value - start) / (end - start)).clamp(0.0, 1.0);
+    let t = ramp(value, start, end);
     t * t * (3.0 - 2.0 * t)
 }
 

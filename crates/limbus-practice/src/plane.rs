@@ -1,5 +1,8 @@
 //! One channel of light, and what a lens and a sensor do to it.
 
+use image::Luma;
+use imageproc::definitions::Image;
+use imageproc::filter::{horizontal_filter, vertical_filter};
 use limbus_imaging::Point;
 use rayon::prelude::*;
 
@@ -49,7 +52,8 @@ impl Plane {
         mix(along(top), along(bottom), y - top as f32)
     }
 
-    /// Raises the plane to the coverage of a line that is `width` pixels wide.
+    /// Raises the plane to the coverage of a line that is `width` pixels wide. `imageproc`'s smooth lines have neither a
+    /// width nor ends between pixels, and a lash needs both.
     pub(crate) fn stroke(&mut self, from: (f32, f32), to: (f32, f32), width: f32) {
         let reach = width / 2.0 + 1.0;
         let span =
@@ -71,6 +75,7 @@ impl Plane {
         (self.width, self.height)
     }
 
+    /// The kernel reaches three deviations. That of `gaussian_blur_f32` ends at two, and so blurs less than it is told.
     pub(crate) fn blurred(self, sigma: f64) -> Self {
         if sigma.is_nan() || sigma < 0.05 {
             return self;
@@ -82,24 +87,9 @@ impl Plane {
         let total: f32 = kernel.iter().sum();
         kernel.iter_mut().for_each(|weight| *weight /= total);
 
-        let add = |sums: &mut [f32], row: &[f32], weight: f32| {
-            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += weight * value);
-        };
-        let mut out = Self::zeros(self.size());
-        out.values.par_chunks_mut(self.width).enumerate().for_each(|(y, row)| {
-            let mut padded = vec![0.0; self.width + 2 * reach];
-            for (tap, &weight) in kernel.iter().enumerate() {
-                let source = (y + tap).saturating_sub(reach).min(self.height - 1);
-                add(&mut padded[reach..], &self.values[source * self.width..][..self.width], weight);
-            }
-            let (first, last) = (padded[reach], padded[reach + self.width - 1]);
-            padded[..reach].fill(first);
-            padded[reach + self.width..].fill(last);
-            for (tap, &weight) in kernel.iter().enumerate() {
-                add(row, &padded[tap..], weight);
-            }
-        });
-        out
+        let light = Image::<Luma<f32>>::from_raw(self.width as u32, self.height as u32, self.values);
+        let values = horizontal_filter(&vertical_filter(&light.expect("one value a pixel"), &kernel), &kernel);
+        Self { values: values.into_raw(), ..self }
     }
 
     /// Averages along `travel`, centered so that the ground truth stays in place.

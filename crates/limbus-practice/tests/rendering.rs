@@ -52,7 +52,7 @@ fn likeness(a: &EyeScene, b: &EyeScene) -> f64 {
             let (inner, outer) = (on(truth.pupil, angle, 0.0), on(truth.iris, angle, 0.0));
             levels.extend((3..28).map(|row| sample(&image, inner + (outer - inner) * (f64::from(row) / 32.0))));
         }
-        let mean = levels.iter().sum::<f64>() / levels.len() as f64;
+        let mean = limbus_numbers::mean(levels.iter().copied()).unwrap();
         levels.iter().map(|level| level - mean).collect::<Vec<_>>()
     };
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
