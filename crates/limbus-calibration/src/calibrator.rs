@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 
 use limbus_imaging::{Frame, Optics, Point};
+use limbus_numbers::{mean, median};
 
 use crate::card::Card;
 use crate::chart::{BLANK_RADIUS, Chart};
 use crate::geometry::{self, Geometry};
-use crate::levels::{Levels, MAX_PIXELS, mean, median};
+use crate::levels::{Levels, MAX_PIXELS};
 use crate::noise::Patches;
 use crate::sharpness::{self, Sharpness};
 use crate::{Problem, Target};

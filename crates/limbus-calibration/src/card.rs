@@ -1,9 +1,10 @@
 //! A gray card in the middle of the frame.
 
 use limbus_imaging::{Frame, Point};
+use limbus_numbers::mean;
 
 use crate::Problem;
-use crate::levels::{CLIPPED, Levels, light_from_srgb, mean};
+use crate::levels::{CLIPPED, Levels, light_from_srgb};
 
 /// The card must cover a square of this share of the frame's shorter side.
 const EXTENT: f64 = 0.2;

@@ -1,8 +1,9 @@
 //! A chart as one frame shows it.
 
 use limbus_imaging::Point;
+use limbus_numbers::{mean, median};
 
-use crate::levels::{CLIPPED, Levels, mean, median};
+use crate::levels::{CLIPPED, Levels};
 use crate::projection::{Projection, Sighting};
 use crate::target::{FACE_CHART, IRIS_CHART, Layout};
 use crate::{Problem, Target, dots, lattice};
@@ -10,6 +11,9 @@ use crate::{Problem, Target, dots, lattice};
 /// The dots' greatest mean error on a sheet that counts as flat, in pitches. It leaves room for a printer's own.
 const MAX_SCATTER: f64 = 0.025;
 const MIN_PAPER_LEVEL: f64 = 50.0;
+/// How far around a pixel its paper is looked for, as shares of the frame's shorter side, and at least in pixels.
+const NEIGHBORHOODS: [f64; 3] = [0.107, 0.0375, 0.3];
+const MIN_REACH: usize = 6;
 /// Between four dots, this many pitches around are blank even under blur.
 pub(crate) const BLANK_RADIUS: f64 = 0.2;
 
@@ -77,8 +81,8 @@ fn sight_dots(levels: &Levels) -> Result<(Vec<Sighting>, f64), Problem> {
         return Err(Problem::NoChart);
     }
     let mut problem = Problem::NoChart;
-    for blocks in [14, 40, 5] {
-        match lattice::arrange(&dots::spots(levels, (shorter / blocks).max(4))) {
+    for share in NEIGHBORHOODS {
+        match lattice::arrange(&dots::spots(levels, ((share * shorter as f64) as usize).max(MIN_REACH))) {
             Ok(grid) => {
                 let pitch = median(grid.values().map(lattice::Node::pitch)).ok_or(Problem::NoChart)?;
                 let sightings = grid.iter().filter_map(|(&(column, row), node)| {

@@ -5,9 +5,10 @@
 //! the farthest distance that the chart can be at, and half the difference is its uncertainty.
 
 use limbus_imaging::Point;
+use limbus_numbers::mean;
 
 use crate::chart::Chart;
-use crate::levels::{Levels, mean};
+use crate::levels::Levels;
 
 /// How far off a distance taken with a tape may be, and a field of view from a data sheet.
 const DISTANCE_DOUBT: f64 = 0.03;

@@ -1,7 +1,8 @@
-//! A frame's gray levels, and small statistics.
+//! A frame's gray levels.
 
 use image::DynamicImage;
 use limbus_imaging::{Frame, Point};
+use limbus_numbers::mean;
 
 pub(crate) const MAX_PIXELS: u64 = 50_000_000;
 /// Levels from here up count as clipped.
@@ -48,18 +49,6 @@ impl Levels {
     pub(crate) fn mean_around(&self, center: Point, radius: f64) -> Option<f64> {
         mean(self.disc(center, radius.max(0.75)).map(|(_, level)| level))
     }
-}
-
-pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| sum / count)
-}
-
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    let upper = *values.get(values.len() / 2)?;
-    Some((values[(values.len() - 1) / 2] + upper) / 2.0)
 }
 
 /// Undoes the sRGB curve: light from 0 to 1.

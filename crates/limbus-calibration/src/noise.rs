@@ -1,8 +1,9 @@
 //! Signal to noise, from the difference of two frames. One frame would count the paper's grain as noise.
 
 use limbus_imaging::Point;
+use limbus_numbers::{mean, median};
 
-use crate::levels::{Levels, mean, median};
+use crate::levels::Levels;
 
 /// The target may move this many pixels between the frames. More would let its grain into the difference.
 const MAX_MOVEMENT: f64 = 0.25;

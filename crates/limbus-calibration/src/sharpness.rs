@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use limbus_imaging::Point;
+use limbus_numbers::ramp;
 
 use crate::Target;
 use crate::chart::Chart;
@@ -68,7 +69,7 @@ fn edge_profile(chart: &Chart, levels: &Levels, outward: Point) -> Option<Vec<f6
         let place = bin as f64 + 0.5;
         let after = filled.partition_point(|sample| sample.0 < place).clamp(1, filled.len() - 1);
         let (a, b) = (filled[after - 1], filled[after]);
-        a.1 + (b.1 - a.1) * ((place - a.0) / (b.0 - a.0)).clamp(0.0, 1.0)
+        a.1 + (b.1 - a.1) * ramp(place, a.0, b.0)
     };
     Some((0..count).map(at_center).collect())
 }
