@@ -16,6 +16,7 @@ mod photo;
 mod print;
 mod profiles;
 mod records;
+mod released;
 mod reports;
 mod scans;
 mod store;
