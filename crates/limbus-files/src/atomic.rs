@@ -1,11 +1,11 @@
 //! Output that appears whole or not at all.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::FileError;
 use crate::draft::Draft;
+use crate::{FileError, system};
 
 /// What to do when the file is already there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ impl Existing {
 
     /// Fails early, before work is spent on output that could not be written.
     pub fn check(self, path: &Path) -> Result<(), FileError> {
+        system::check_name(path).map_err(FileError::io(path))?;
         match fs::symlink_metadata(path) {
             Ok(found) if found.is_dir() => Err(FileError::io(path)(io::ErrorKind::IsADirectory.into())),
             Ok(_) if self == Self::Refuse => Err(FileError::Exists { path: path.to_owned() }),
@@ -57,11 +58,7 @@ impl AtomicFile {
             io::ErrorKind::AlreadyExists => FileError::Exists { path: self.path.clone() },
             _ => failed(error),
         })?;
-        match File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all()) {
-            // Some network and removable file systems cannot sync a folder.
-            Err(error) if error.kind() != io::ErrorKind::InvalidInput => Err(failed(error)),
-            _ => Ok(()),
-        }
+        system::sync_folder(folder_of(&self.path)).map_err(failed)
     }
 }
 

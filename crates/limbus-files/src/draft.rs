@@ -6,13 +6,15 @@ use std::path::Path;
 
 use tempfile::{Builder, NamedTempFile};
 
+use crate::system;
+
 const PREFIX: &str = ".limbus-";
 
 pub(crate) enum Draft {
     /// Vanishes however the program ends.
     #[cfg(target_os = "linux")]
     Nameless(File),
-    /// Where the file system has no nameless files. A kill leaves it behind.
+    /// Where the file system has no nameless files. A kill leaves it behind, except on Windows.
     Hidden(NamedTempFile),
 }
 
@@ -22,7 +24,7 @@ impl Draft {
         if let Some(file) = nameless::create(folder) {
             return Ok(Self::Nameless(file));
         }
-        Builder::new().prefix(PREFIX).tempfile_in(folder).map(Self::Hidden)
+        Builder::new().prefix(PREFIX).make_in(folder, system::create_draft).map(Self::Hidden)
     }
 
     pub(crate) fn file(&self) -> &File {
@@ -45,8 +47,7 @@ impl Draft {
                 }
                 linked => linked,
             },
-            Self::Hidden(file) if replace => Ok(file.persist(path).map(drop)?),
-            Self::Hidden(file) => Ok(file.persist_noclobber(path).map(drop)?),
+            Self::Hidden(file) => system::name_draft(file, path, replace),
         }
     }
 }

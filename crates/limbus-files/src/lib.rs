@@ -5,6 +5,8 @@ mod draft;
 mod error;
 mod folders;
 mod read;
+#[doc(hidden)]
+pub mod system;
 mod typed;
 
 pub use atomic::{AtomicFile, Existing, write_atomic};

@@ -57,6 +57,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg(unix)]
     fn an_endless_file_is_refused_at_the_limit() {
         assert!(matches!(read_limited(Path::new("/dev/zero"), 10), Err(FileError::TooLarge { limit: 10, .. })));
     }

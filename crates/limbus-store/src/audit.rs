@@ -10,7 +10,7 @@ use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
 
 use crate::database::Row;
-use crate::folder::owner_only;
+use crate::folder::open_private;
 use crate::keys::{StationSecret, sha256};
 use crate::{Protection, StationKey, clock};
 
@@ -202,7 +202,7 @@ impl Head {
 
     /// Overwrites one sector in place, which needs no free space. A head that lags after a crash is still true.
     pub(crate) fn note(&self, path: &Path) -> std::io::Result<()> {
-        owner_only().create(true).open(path)?.write_all(format!("{self}\n").as_bytes())
+        open_private(path)?.write_all(format!("{self}\n").as_bytes())
     }
 
     pub(crate) fn is_in(&self, connection: &Connection) -> rusqlite::Result<bool> {

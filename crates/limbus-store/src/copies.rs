@@ -5,8 +5,10 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use limbus_files::system;
+
 use crate::audit::{Head, Line, Saved};
-use crate::folder::owner_only;
+use crate::folder::sync_file;
 use crate::keys::sha256;
 use crate::package::{SUFFIX, is_plain_name};
 use crate::{Problem, ProblemKind, StationKey, StoreError};
@@ -94,7 +96,7 @@ impl Copies {
         let path = self.package(id);
         if limbus_files::read_limited(&path, sealed.len() as u64).is_ok_and(|copy| copy == sealed) {
             // Whoever put it there may not have waited for the disk.
-            File::open(&path).and_then(|copy| copy.sync_all()).map_err(StoreError::io(&path))?;
+            sync_file(&path)?;
             return Ok(false);
         }
         replace(&path, |file| file.write_all(sealed).map_err(StoreError::io(&path))).map(|()| true)
@@ -108,9 +110,11 @@ pub(crate) fn replace(
 ) -> Result<(), StoreError> {
     let (draft, failed) = (path.with_file_name(DRAFT), StoreError::io(path));
     _ = fs::remove_file(&draft);
-    let mut file = BufWriter::new(owner_only().create_new(true).open(&draft).map_err(failed)?);
+    let mut file = BufWriter::new(system::create_private(&draft).map_err(failed)?);
     let written = fill(&mut file).and_then(|()| {
-        file.flush().and_then(|()| file.get_ref().sync_all()).and_then(|()| fs::rename(&draft, path)).map_err(failed)
+        file.flush().and_then(|()| file.get_ref().sync_all()).map_err(failed)?;
+        drop(file);
+        system::rename(&draft, path).map_err(failed)
     });
     written.inspect_err(|_| _ = fs::remove_file(&draft))
 }

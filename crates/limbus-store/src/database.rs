@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::StoreError;
 use crate::error::Fault;
-use crate::folder::{PATIENCE, owner_only};
+use crate::folder::PATIENCE;
 
 const VERSION: u32 = 2;
 /// As in the schema.
@@ -64,7 +64,7 @@ const SETTINGS: &str = "
 /// Makes the file ahead of SQLite, which would let others read it. The journal inherits its mode.
 pub(crate) fn touch(path: &Path) -> Result<(), StoreError> {
     // Opening a file that exists, even for a moment, would drop the locks that this process holds on it.
-    match owner_only().create_new(true).open(path) {
+    match limbus_files::system::create_private(path) {
         Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(StoreError::io(path)(error)),
         _ => Ok(()),
     }

@@ -1,11 +1,12 @@
 //! The store's folder: its files, their permissions and the lock on them.
 
-use std::fs::{self, DirBuilder, File, OpenOptions, Permissions, TryLockError};
+use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, Read};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, Instant};
+
+use limbus_files::system::{self, LOCK_FILE, create_private};
 
 use crate::StoreError;
 
@@ -17,7 +18,7 @@ pub(crate) const HEAD: &str = "audit.head";
 pub(crate) const RESERVE: &str = "reserve";
 /// An empty file, there since a reader met damage.
 pub(crate) const DAMAGED: &str = "damaged";
-const FILES: [&str; 7] = [DATABASE, JOURNAL, STATION_KEY, LOCAL_KEY, HEAD, RESERVE, DAMAGED];
+const FILES: [&str; 8] = [DATABASE, JOURNAL, STATION_KEY, LOCAL_KEY, HEAD, RESERVE, DAMAGED, LOCK_FILE];
 
 const RESERVE_BYTES: u64 = 8 << 20;
 pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
@@ -36,7 +37,7 @@ impl Folder {
     pub(crate) fn create(path: &Path) -> Result<Self, StoreError> {
         let folder = Self::new(path)?;
         let missing = folder.0.ancestors().take_while(|ancestor| !ancestor.exists()).count();
-        private_folders().recursive(true).create(&folder.0).map_err(StoreError::io(path))?;
+        system::create_private_folders(&folder.0).map_err(StoreError::io(path))?;
         folder.0.ancestors().skip(1).take(missing).try_for_each(sync_folder)?;
         Ok(folder)
     }
@@ -51,11 +52,11 @@ impl Folder {
 
     /// Keeps other threads and programs out until the returned file is dropped, or its process dies.
     pub(crate) fn lock(&self) -> Result<Lock, StoreError> {
-        let handle = File::open(&self.0).map_err(StoreError::io(&self.0))?;
+        let Some(handle) = system::open_lock(&self.0).map_err(StoreError::io(&self.0))? else { return Ok(Lock(None)) };
         let start = Instant::now();
         loop {
             match handle.try_lock() {
-                Ok(()) => return Ok(Lock(handle)),
+                Ok(()) => return Ok(Lock(Some(handle))),
                 Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => thread::sleep(LOCK_POLL),
                 Err(TryLockError::WouldBlock) => return Err(StoreError::Busy { path: self.0.clone() }),
                 Err(TryLockError::Error(error)) => return Err(StoreError::io(&self.0)(error)),
@@ -68,9 +69,8 @@ impl Folder {
         let mut entries = fs::read_dir(&self.0).map_err(StoreError::io(&self.0))?.flatten();
         let ours_alone = entries.all(|entry| FILES.iter().any(|name| entry.file_name() == *name));
         for path in FILES.iter().map(|name| self.file(name)).chain(ours_alone.then(|| self.0.clone())) {
-            let mode = fs::metadata(&path).map_or(0, |found| found.permissions().mode());
-            if mode & 0o077 != 0 {
-                fs::set_permissions(&path, Permissions::from_mode(mode & 0o700)).map_err(|error| {
+            if path.exists() && !system::is_private(&path).unwrap_or(false) {
+                system::make_private(&path).map_err(|error| {
                     let cause = format!("others can read this, and its permissions cannot be changed: {error}");
                     StoreError::io(&path)(io::Error::other(cause))
                 })?;
@@ -79,10 +79,21 @@ impl Folder {
         Ok(())
     }
 
+    /// On Windows, a journal that SQLite makes has the folder's permissions and not the database's.
+    pub(crate) fn keep_journal_private(&self) {
+        if cfg!(windows) {
+            let path = self.file(JOURNAL);
+            // A store that cannot be written to makes no journal either.
+            if create_private(&path).is_err() && !system::is_private(&path).unwrap_or(true) {
+                _ = system::make_private(&path);
+            }
+        }
+    }
+
     /// Sets space aside, if there is any. Exporting and purging are the way out of a full disk, and both must write.
     pub(crate) fn keep_reserve(&self) {
         let path = self.file(RESERVE);
-        if let Ok(mut file) = owner_only().create_new(true).open(&path)
+        if let Ok(mut file) = create_private(&path)
             && write_zeros(&mut file, RESERVE_BYTES).is_err()
         {
             self.release_reserve();
@@ -95,25 +106,21 @@ impl Folder {
     }
 }
 
-pub(crate) struct Lock(File);
+pub(crate) struct Lock(Option<File>);
 
 impl Drop for Lock {
     fn drop(&mut self) {
         // Closing is not enough while a child that another thread has just forked still shares the descriptor.
-        _ = self.0.unlock();
+        _ = self.0.as_ref().map(File::unlock);
     }
 }
 
-pub(crate) fn private_folders() -> DirBuilder {
-    let mut builder = DirBuilder::new();
-    builder.mode(0o700);
-    builder
-}
-
-pub(crate) fn owner_only() -> OpenOptions {
-    let mut options = OpenOptions::new();
-    options.write(true).mode(0o600);
-    options
+/// Opens a file to write over it in place. A missing one is made, as a private one.
+pub(crate) fn open_private(path: &Path) -> io::Result<File> {
+    match OpenOptions::new().write(true).open(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => create_private(path),
+        opened => opened,
+    }
 }
 
 pub(crate) fn write_zeros(file: &mut File, length: u64) -> io::Result<()> {
@@ -122,9 +129,9 @@ pub(crate) fn write_zeros(file: &mut File, length: u64) -> io::Result<()> {
 
 /// Makes the names in a folder durable.
 pub(crate) fn sync_folder(path: &Path) -> Result<(), StoreError> {
-    match File::open(path).and_then(|folder| folder.sync_all()) {
-        // Some network and removable file systems cannot sync a folder.
-        Err(error) if error.kind() != io::ErrorKind::InvalidInput => Err(StoreError::io(path)(error)),
-        _ => Ok(()),
-    }
+    system::sync_folder(path).map_err(StoreError::io(path))
+}
+
+pub(crate) fn sync_file(path: &Path) -> Result<(), StoreError> {
+    system::sync_file(path).map_err(StoreError::io(path))
 }

@@ -1,5 +1,6 @@
 //! Erases what was exported and has grown old.
 
+use std::fs::OpenOptions;
 use std::path::Path;
 use std::time::Duration;
 use std::{io, thread};
@@ -11,7 +12,7 @@ use serde::Serialize;
 use crate::audit::{self, Event, Saved};
 use crate::copies::Copies;
 use crate::database::{self, Row};
-use crate::folder::{JOURNAL, LOCK_POLL, owner_only, write_zeros};
+use crate::folder::{JOURNAL, LOCK_POLL, write_zeros};
 use crate::{Problem, ProblemKind, Progress, Store, StoreError, clock, search};
 
 /// The journal of one commit must fit in the reserve.
@@ -147,7 +148,7 @@ impl Store {
         self.explain(|| {
             // Beginning rolls back what a crash left, and shuts out other writers: then no one needs the journal.
             let _idle = Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
-            let wiped = owner_only().open(&path).and_then(|mut journal| {
+            let wiped = OpenOptions::new().write(true).open(&path).and_then(|mut journal| {
                 let length = journal.metadata()?.len();
                 write_zeros(&mut journal, length)?;
                 journal.sync_all()

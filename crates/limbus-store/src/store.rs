@@ -129,6 +129,7 @@ impl Store {
         if !ready {
             found(&folder, &connection)?;
         }
+        folder.keep_journal_private();
         Self::new(folder, connection, OnceCell::new())
     }
 

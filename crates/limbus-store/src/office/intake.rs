@@ -1,17 +1,17 @@
 //! Takes in what is new from one station.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use limbus_files::{Existing, write_atomic};
+use limbus_files::{Existing, system, write_atomic};
 
 use super::ledger::{Account, Ledger};
 use super::news::News;
 use crate::audit::{Line, Record};
 use crate::depot::{self, LOG, PACKAGES};
-use crate::folder::{owner_only, private_folders, sync_folder};
+use crate::folder::{sync_file, sync_folder};
 use crate::keys::sha256;
 use crate::package::{MANIFEST, SUFFIX, is_plain_name};
 use crate::{
@@ -188,10 +188,10 @@ impl Intake<'_> {
             return Ok(None);
         }
         let (folder, mut files) = (self.staging(&id), Vec::new());
-        private_folders().create(&folder).map_err(StoreError::io(&folder))?;
+        system::create_private_folder(&folder).map_err(StoreError::io(&folder))?;
         for (name, bytes) in unsealed.package.files.iter().chain(&unsealed.proof) {
             let path = folder.join(name);
-            let written = owner_only().create_new(true).open(&path).and_then(|mut file| file.write_all(bytes));
+            let written = system::create_private(&path).and_then(|mut file| file.write_all(bytes));
             written.map_err(StoreError::io(&path))?;
             files.push(path);
         }
@@ -205,9 +205,7 @@ impl Intake<'_> {
             return Ok(());
         }
         for package in &staged {
-            for path in &package.files {
-                File::open(path).and_then(|file| file.sync_all()).map_err(StoreError::io(path))?;
-            }
+            package.files.iter().try_for_each(|path| sync_file(path))?;
             sync_folder(&self.staging(&package.id))?;
         }
         sync_folder(self.unfinished)?;
@@ -233,5 +231,5 @@ pub(super) fn list(depot: &dyn Depot, folder: &str) -> Result<Result<Listing, Pr
 pub(super) fn name_folder(staged: &Path, folder: &Path) -> Result<(), StoreError> {
     let manifest = |folder: &Path| fs::read(folder.join(MANIFEST)).ok();
     let is_twin = folder.exists() && manifest(folder) == manifest(staged);
-    if is_twin { fs::remove_dir_all(staged) } else { fs::rename(staged, folder) }.map_err(StoreError::io(folder))
+    if is_twin { fs::remove_dir_all(staged) } else { system::rename(staged, folder) }.map_err(StoreError::io(folder))
 }

@@ -10,7 +10,7 @@ use rusqlite::Connection;
 use self::pages::{Pages, word};
 use self::wreck::Wreck;
 use crate::error::Fault;
-use crate::folder::{DAMAGED, DATABASE, Folder, JOURNAL, owner_only};
+use crate::folder::{DAMAGED, DATABASE, Folder, JOURNAL, open_private};
 use crate::{Store, StoreError, database, search};
 
 /// A file up to this size is checked whole before it is written to. Checking a larger one would hold up capture, so
@@ -39,7 +39,7 @@ impl Rescue {
         let gather = || Connection::open_in_memory().and_then(|memory| Ok((Wreck::gather(pages, &memory)?, memory)));
         let (Some(wreck), memory) = gather().map_err(|error| Fault::from(error).at(path))? else { return Err(error) };
         // Tells programs that have the store open. A disk that cannot take this takes none of their writes either.
-        _ = owner_only().create(true).open(folder.file(DAMAGED));
+        _ = open_private(&folder.file(DAMAGED));
         Ok(Self { cause: error.to_string(), memory, wreck })
     }
 

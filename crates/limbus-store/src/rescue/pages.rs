@@ -5,7 +5,6 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 pub(super) const PAGE: usize = 4096;
@@ -65,8 +64,9 @@ impl Pages {
     pub(super) fn page(&self, number: u32) -> Option<Vec<u8>> {
         let index = number.checked_sub(1).filter(|&index| index < self.count)?;
         self.undone.get(&number).cloned().or_else(|| {
-            let mut page = vec![0; PAGE];
-            self.file.read_at(&mut page, u64::from(index) * PAGE as u64).ok().map(|_| page)
+            let (mut file, mut page) = (&self.file, vec![0; PAGE]);
+            file.seek(SeekFrom::Start(u64::from(index) * PAGE as u64)).ok()?;
+            file.read(&mut page).ok().map(|_| page)
         })
     }
 

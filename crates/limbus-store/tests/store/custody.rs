@@ -1,8 +1,7 @@
 //! Saving, listing, exporting and purging.
 
 use std::collections::HashSet;
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::fs;
 use std::time::Duration;
 
 use limbus_store::StoreError;
@@ -22,7 +21,25 @@ fn only_saving_makes_a_store_and_the_notice_comes_once() {
 }
 
 #[test]
+fn a_store_that_was_copied_file_by_file_is_made_private() {
+    let (desk, _store, _) = Desk::with(1);
+    let copy = desk.path("copy");
+    fs::create_dir(&copy).unwrap();
+    for file in files_in(&desk.path("store")) {
+        fs::write(copy.join(file.file_name().unwrap()), fs::read(&file).unwrap()).unwrap();
+    }
+    Store::open(&copy, &[]).unwrap().save(&package("B")).unwrap();
+    for path in files_in(&copy).into_iter().chain([copy, desk.path("store")]) {
+        assert!(limbus_files::system::is_private(&path).unwrap(), "{}", path.display());
+    }
+}
+
+#[test]
+#[cfg(unix)]
 fn only_the_owner_can_read_the_store_even_after_a_careless_restore() {
+    use std::fs::Permissions;
+    use std::os::unix::fs::PermissionsExt;
+
     let (desk, _store, _) = Desk::with(1);
     let paths = [vec![desk.path("store")], files_in(&desk.path("store"))].concat();
     let private = || paths.iter().all(|path| path.metadata().unwrap().permissions().mode() & 0o077 == 0);

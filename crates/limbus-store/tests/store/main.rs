@@ -76,6 +76,7 @@ fn problems(store: &Store) -> Vec<ProblemKind> {
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| !file.ends_with(limbus_files::system::LOCK_FILE));
     files.sort();
     files
 }

@@ -9,11 +9,12 @@ use std::{env, thread};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
-use rustix::process::{Resource, getrlimit, setrlimit};
 
 use super::*;
 
 const DESK: &str = "LIMBUS_TEST_DESK";
+/// The exit code of a killed process. A failed test's is 101.
+const KILLED: Option<i32> = if cfg!(windows) { Some(1) } else { None };
 
 /// The folder to work in, if this is the other process.
 fn as_child() -> Option<PathBuf> {
@@ -21,9 +22,12 @@ fn as_child() -> Option<PathBuf> {
 }
 
 fn spawn(desk: &Desk) -> (Child, Lines<BufReader<ChildStdout>>) {
-    let mut command = Command::new("sh");
-    // Ignoring the signal turns a file size limit into a failed write, as on a full disk.
-    command.args(["-c", r#"trap '' XFSZ; exec "$@""#, "sh"]).arg(env::current_exe().unwrap());
+    let mut command = Command::new(env::current_exe().unwrap());
+    if cfg!(unix) {
+        // Ignoring the signal turns a file size limit into a failed write, as on a full disk.
+        command = Command::new("sh");
+        command.args(["-c", r#"trap '' XFSZ; exec "$@""#, "sh"]).arg(env::current_exe().unwrap());
+    }
     command.args([thread::current().name().unwrap(), "--exact", "--nocapture", "--quiet"]).env(DESK, desk.path(""));
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
@@ -76,7 +80,7 @@ fn two_hundred_kills_lose_no_finished_enrollment_and_leave_no_half_one() {
             done.extend((0..saves).map(|_| lines.next().unwrap().unwrap().replace("done ", "")));
             thread::sleep(Duration::from_micros(micros));
             child.kill().unwrap();
-            assert_eq!(child.wait().unwrap().code(), None, "it failed before it was killed");
+            assert_eq!(child.wait().unwrap().code(), KILLED, "it failed before it was killed");
             done.extend(reported(lines));
         }
         assert_none_lost_or_half(&desk, &done);
@@ -103,7 +107,10 @@ fn two_processes_share_a_store_while_a_third_verifies() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_full_disk_is_reported_and_the_same_save_succeeds_later() {
+    use rustix::process::{Resource, getrlimit, setrlimit};
+
     if let Some(desk) = as_child() {
         println!("ready");
         let store = Store::open(&desk.join("store"), &[]).unwrap();
