@@ -14,6 +14,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
+HOST = "host-tuple"
+WINDOWS = "x86_64-pc-windows-gnu"
+
 ALLOWED = {
     *("0BSD", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "BSL-1.0", "CC0-1.0", "IJG", "ISC", "MIT"),
     *("NCSA", "Unicode-3.0", "Unlicense", "Zlib"),
@@ -27,10 +30,9 @@ NATIVE = {
     "charls-sys": "CharLS (BSD-3-Clause), linked statically.",
     "clang-sys": "",
     "libsqlite3-sys": "SQLite (public domain), linked statically.",
-    "libusb1-sys": "libusb (LGPL-2.1-or-later), linked statically and unchanged. Its source is in this crate. To use "
-    "another libusb, build Limbus from its source with the crate patched. Whoever passes the program on must also "
-    "offer the source of both.",
-    "link-cplusplus": "The system's C++ library, linked dynamically.",
+    "libusb1-sys": "The system's libusb (LGPL-2.1-or-later), linked dynamically. It is no part of the program.",
+    "link-cplusplus": "The compiler's C++ library: on Linux the system's, linked dynamically, and on Windows GCC's "
+    "(GPL-3.0 WITH GCC-exception-3.1, which sets no terms for the program), linked statically.",
     "openjpeg-sys": "OpenJPEG (BSD-2-Clause), linked statically.",
     "prettyplease": "",
     "rayon-core": "",
@@ -40,7 +42,7 @@ NATIVE = {
 ACKNOWLEDGMENTS = {"IJG": "This software is based in part on the work of the Independent JPEG Group."}
 
 LICENSE_FILE = re.compile(r"licen[cs]e|copying|copyright|notice", re.IGNORECASE)
-NOT_SHIPPED = {"assets", "benches", "examples", "tests"}
+NOT_SHIPPED = {"assets", "benches", "examples", "libusb", "tests"}
 
 
 @dataclass(frozen=True)
@@ -86,13 +88,13 @@ def output(*command: str) -> str:
     return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def crates_in_tree(*selection: str) -> list[Crate]:
+def crates_in_tree(target: str, *selection: str) -> list[Crate]:
     """`cargo metadata` describes the crates, but only `cargo tree` knows which of them a build takes."""
     cargo = os.environ.get("CARGO", "cargo")
-    tree = output(cargo, "tree", "--locked", "--prefix=none", "--format={p}", *selection)
+    tree = output(cargo, "tree", "--locked", "--prefix=none", "--format={p}", f"--target={target}", *selection)
     used = set(re.findall(r"^(\S+) v(\S+)", tree, re.MULTILINE))
     metadata = output(
-        cargo, "metadata", "--locked", "--format-version=1", "--all-features", "--filter-platform=host-tuple"
+        cargo, "metadata", "--locked", "--format-version=1", "--all-features", f"--filter-platform={target}"
     )
     return [
         Crate(
@@ -143,16 +145,21 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", type=Path, metavar="FILE", help="write the notices of the program to this file")
     parser.add_argument("--headless", action="store_true", help="the program is the one without a window")
+    parser.add_argument("--target", default=HOST, help="the system that the program is for [default: this one]")
     arguments = parser.parse_args()
 
-    everything = crates_in_tree("--workspace", "--all-features", "--edges=normal,build,dev")
-    if found := list(faults(everything)):
+    everything = {
+        str(crate): crate
+        for target in dict.fromkeys([HOST, WINDOWS, arguments.target])
+        for crate in crates_in_tree(target, "--workspace", "--all-features", "--edges=normal,build,dev")
+    }
+    if found := list(faults(list(everything.values()))):
         print(*found, sep="\n", file=sys.stderr)
         return 1
     print(f"The licenses of {len(everything)} crates are allowed.")
     if arguments.write:
         features = "--no-default-features" if arguments.headless else "--all-features"
-        shipped = crates_in_tree("--package=limbus", features, "--edges=normal,no-proc-macro")
+        shipped = crates_in_tree(arguments.target, "--package=limbus", features, "--edges=normal,no-proc-macro")
         arguments.write.write_text(notices(shipped), encoding="utf-8")
     return 0
 

@@ -47,11 +47,7 @@ impl Fault {
                 "does not fit on its USB bus; stop the other cameras there, move it to a port of another USB \
                  controller, or choose a smaller mode or MJPEG in its profile",
             ),
-            Self::NoPermission => (
-                TroubleKind::NoPermission,
-                "may not be opened by this user; run `sudo usermod -aG video $USER` and log in again, or install \
-                 the udev rules that come with Limbus (70-limbus.rules)",
-            ),
+            Self::NoPermission => (TroubleKind::NoPermission, NO_PERMISSION),
             Self::Unlit => (
                 TroubleKind::Unlit,
                 "sees only darkness; if someone is in front of it, uncover the lens, and check the infrared light \
@@ -94,6 +90,12 @@ impl Fault {
 }
 
 const FAILED: &str = "failed: ";
+const NO_PERMISSION: &str = if cfg!(windows) {
+    "may not be opened by this user; let desktop apps use the camera under Settings, Privacy, Camera"
+} else {
+    "may not be opened by this user; run `sudo usermod -aG video $USER` and log in again, or install the udev rules \
+     that come with Limbus (70-limbus.rules)"
+};
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
@@ -115,6 +117,13 @@ impl From<io::Error> for Fault {
 impl From<nokhwa::NokhwaError> for Fault {
     fn from(error: nokhwa::NokhwaError) -> Self {
         let text = error.to_string();
+        // Media Foundation's words are in the user's language, but its codes are not.
+        match text.rsplit_once("(0x").and_then(|(_, code)| code.split(')').next()) {
+            Some("80070005") => return Self::NoPermission,
+            Some("80070020" | "C00D3704" | "C00D3EA3") => return Self::Busy,
+            Some("C00D3EA2") => return Self::Unplugged,
+            _ => {}
+        }
         let code = text.split_once("(os error ").and_then(|(_, rest)| rest.split(')').next()?.parse().ok());
         code.map_or_else(|| Self::failed(&text), |code| io::Error::from_raw_os_error(code).into())
     }

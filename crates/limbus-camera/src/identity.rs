@@ -85,7 +85,7 @@ impl Identity {
     }
 }
 
-fn plain(serial: &str) -> String {
+pub(crate) fn plain(serial: &str) -> String {
     serial
         .chars()
         .map(|letter| if letter.is_ascii_alphanumeric() || ".-".contains(letter) { letter } else { '_' })

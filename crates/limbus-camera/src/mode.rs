@@ -79,7 +79,7 @@ pub struct Mode {
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}x{}", self.format, self.width, self.height)?;
-        if self.fps > 0.0 { write!(f, " at {} fps", (self.fps * 100.0).round() / 100.0) } else { Ok(()) }
+        if self.fps > 0.0 { write!(f, " at {} fps", limbus_numbers::rounded(self.fps, 2)) } else { Ok(()) }
     }
 }
 

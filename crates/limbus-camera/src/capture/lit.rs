@@ -25,7 +25,7 @@ pub(super) fn grid(width: usize, height: usize) -> impl Iterator<Item = (usize, 
 }
 
 pub(super) fn mean(levels: &[u8]) -> f64 {
-    levels.iter().copied().map(f64::from).sum::<f64>() / levels.len() as f64
+    limbus_numbers::mean(levels.iter().copied().map(f64::from)).unwrap_or(f64::NAN)
 }
 
 pub(super) fn is_black(levels: &[u8]) -> bool {

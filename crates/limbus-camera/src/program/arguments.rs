@@ -41,11 +41,13 @@ impl Arguments {
 
     /// Looks for the program without running it.
     pub(crate) fn check_installed(&self) -> Result<(), Fault> {
-        let file = format!("{}{}", self.program.trim_end_matches(env::consts::EXE_SUFFIX), env::consts::EXE_SUFFIX);
-        let found = if file.contains(std::path::is_separator) {
-            Path::new(&file).is_file()
+        // On Windows, `.exe` may be left out.
+        let files = [self.program.clone(), format!("{}{}", self.program, env::consts::EXE_SUFFIX)];
+        let is_in = |folder: &Path| files.iter().any(|file| folder.join(file).is_file());
+        let found = if self.program.contains(std::path::is_separator) {
+            is_in(Path::new(""))
         } else {
-            env::var_os("PATH").is_none_or(|path| env::split_paths(&path).any(|folder| folder.join(&file).is_file()))
+            env::var_os("PATH").is_none_or(|path| env::split_paths(&path).any(|folder| is_in(&folder)))
         };
         let missing = || format!("needs the program `{}`; install it, or give its full path", self.program);
         found.then_some(()).ok_or_else(|| Fault::Other(missing()))

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use limbus_imaging::TroubleKind;
 
 use super::arguments::Arguments;
+use super::group::Group;
 use crate::error::Fault;
 
 /// How long a program has to put its camera to rest.
@@ -38,7 +39,7 @@ const KNOWN_COMPLAINTS: [(&str, TroubleKind, &str); 7] = [
 pub(super) struct Running {
     program: String,
     child: Child,
-    group: group::Group,
+    group: Group,
     complaints: Receiver<String>,
 }
 
@@ -50,8 +51,7 @@ impl Running {
         // Its complaints are recognized in English.
         command.args(&arguments.rest).env("LANGUAGE", "en");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let group = group::Group::around(&mut command).map_err(cannot)?;
-        let mut child = command.spawn().map_err(cannot)?;
+        let (group, mut child) = Group::start(&mut command).map_err(cannot)?;
         let (output, errors) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
         let (sender, complaints) = mpsc::channel();
         let running = Self { program, child, group, complaints };
@@ -109,60 +109,6 @@ fn last_words(text: &str) -> String {
     let words = lines[lines.len().saturating_sub(QUOTED_LINES)..].iter().flat_map(|line| line.split_whitespace());
     let words = words.filter(|&word| word != "***").map(|word| if word.contains("://") { "ADDRESS" } else { word });
     words.collect::<Vec<_>>().join(" ").chars().filter(|letter| !letter.is_control()).take(QUOTED_LETTERS).collect()
-}
-
-#[cfg(unix)]
-mod group {
-    use std::io;
-    use std::os::unix::process::CommandExt;
-    use std::process::{Child, Command, Stdio};
-
-    use rustix::process::{Pid, Signal, kill_process_group};
-
-    /// Its input ends when we do, even by SIGKILL, and it then ends its process group. The kernel's own death signal
-    /// would miss whatever a wrapper script has started.
-    const WATCHDOG: &str = "trap '' INT TERM HUP; read -r _; kill -s TERM 0; kill -s INT 0; sleep 1; kill -s KILL 0";
-
-    /// A process group led by a watchdog. Dropping it kills all that is left in it.
-    pub(super) struct Group(Child);
-
-    impl Group {
-        pub(super) fn around(command: &mut Command) -> io::Result<Self> {
-            let mut watchdog = Command::new("/bin/sh");
-            watchdog.args(["-c", WATCHDOG]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-            let leader = watchdog.process_group(0).spawn()?;
-            command.process_group(leader.id().cast_signed());
-            Ok(Self(leader))
-        }
-
-        /// As Ctrl-C would, on which gphoto2 ends its live view in good order.
-        pub(super) fn interrupt(&self) -> bool {
-            kill_process_group(Pid::from_child(&self.0), Signal::INT).is_ok()
-        }
-    }
-
-    impl Drop for Group {
-        /// The leader is reaped last, so that the group's number cannot have passed to another.
-        fn drop(&mut self) {
-            kill_process_group(Pid::from_child(&self.0), Signal::KILL).ok();
-            self.0.wait().ok();
-        }
-    }
-}
-
-#[cfg(not(unix))]
-mod group {
-    pub(super) struct Group;
-
-    impl Group {
-        pub(super) fn around(_command: &mut std::process::Command) -> std::io::Result<Self> {
-            Ok(Self)
-        }
-
-        pub(super) fn interrupt(&self) -> bool {
-            false
-        }
-    }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod child;
 mod frames;
+mod group;
 mod live;
 mod pipe;
 mod split;

@@ -1,7 +1,7 @@
 //! Standard input and named pipes.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -23,11 +23,21 @@ static READERS: Mutex<BTreeMap<PathBuf, Arc<Frames>>> = Mutex::new(BTreeMap::new
 
 /// Whether a source as typed is `-`, for standard input, or a named pipe.
 pub fn names_pipe(text: &str) -> bool {
-    #[cfg(unix)]
-    if fs::metadata(text).is_ok_and(|found| std::os::unix::fs::FileTypeExt::is_fifo(&found.file_type())) {
-        return true;
-    }
-    text == STANDARD_INPUT
+    text == STANDARD_INPUT || named_pipe(text).is_some()
+}
+
+/// Its one true name.
+#[cfg(unix)]
+fn named_pipe(text: &str) -> Option<PathBuf> {
+    use std::os::unix::fs::FileTypeExt;
+    let is_pipe = std::fs::metadata(text).is_ok_and(|found| found.file_type().is_fifo());
+    is_pipe.then(|| std::fs::canonicalize(text).unwrap_or_else(|_| text.into()))
+}
+
+/// Known by its name alone, since a look at it would use up the writer's connection.
+#[cfg(windows)]
+fn named_pipe(text: &str) -> Option<PathBuf> {
+    Some(text.to_lowercase()).filter(|name| name.starts_with(r"\\.\pipe\")).map(PathBuf::from)
 }
 
 pub(crate) struct PipeLink {
@@ -38,7 +48,7 @@ pub(crate) struct PipeLink {
 
 impl PipeLink {
     pub(crate) fn new(text: &str) -> Self {
-        let path = (text != STANDARD_INPUT).then(|| fs::canonicalize(text).unwrap_or_else(|_| text.into()));
+        let path = (text != STANDARD_INPUT).then(|| named_pipe(text).unwrap_or_else(|| text.into()));
         Self { path, named: Instant::now() }
     }
 

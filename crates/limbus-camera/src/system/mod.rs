@@ -1,21 +1,31 @@
-//! Joins USB devices to the operating system's video devices.
+//! Finds the connected cameras, in each operating system's way.
 
+// Linux's tests build the modules of other systems too where they can, so that those cannot rot unseen.
+#[cfg(any(test, windows))]
+mod device_path;
 #[cfg(target_os = "linux")]
 mod linux;
-// Also built for Linux's tests, so that it cannot rot unseen.
 #[cfg(any(test, not(target_os = "linux")))]
 #[cfg_attr(target_os = "linux", allow(dead_code))]
+mod modes;
+#[cfg(all(unix, any(test, not(target_os = "linux"))))]
+#[cfg_attr(target_os = "linux", allow(dead_code))]
 mod other;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
 
 #[cfg(target_os = "linux")]
-use linux as native;
-pub(crate) use native::{offers, path};
+pub(crate) use linux::{offers, path};
 #[cfg(not(target_os = "linux"))]
-use other as native;
+pub(crate) use modes::{offers, path};
+#[cfg(unix)]
+use unix::connected;
+#[cfg(windows)]
+use windows::connected;
 
 use crate::identity::Identity;
-use crate::kinds::Connection;
-use crate::usb;
 
 /// A connected camera, before profiles have a say.
 pub(crate) struct Found {
@@ -26,34 +36,7 @@ pub(crate) struct Found {
 }
 
 pub(crate) fn scan() -> Vec<Found> {
-    let mut found = Vec::new();
-    for device in usb::devices() {
-        let mut cameras: Vec<_> = native::numbers(&device).into_iter().map(|(at, number)| (at, Some(number))).collect();
-        let has_driver = |interface: u8| cameras.iter().any(|camera| camera.0 == interface);
-        let driverless: Vec<_> =
-            device.video_interfaces.iter().filter(|&&at| !has_driver(at)).map(|&at| (at, None)).collect();
-        cameras.extend(driverless);
-        if cameras.is_empty() {
-            continue;
-        }
-        let strings = native::known_strings(&device).unwrap_or_else(|| device.ask_strings());
-        let [name, serial] = strings.map(|text| text.as_deref().and_then(printable));
-        for (interface, number) in cameras {
-            let (serial, port) = (serial.clone(), device.port.clone());
-            let identity = Identity {
-                vendor: device.vendor,
-                product: device.product,
-                serial,
-                interface,
-                port,
-                ..Identity::off_usb(Connection::Usb, "")
-            };
-            found.push(Found { identity, name: name.clone().unwrap_or_else(|| "USB camera".into()), number });
-        }
-    }
-    for (identity, number) in native::other_nodes() {
-        found.push(Found { name: identity.label.clone(), identity, number: Some(number) });
-    }
+    let mut found = connected();
     found.sort_by_key(|found| (found.identity.connection, found.identity.clone()));
     found
 }

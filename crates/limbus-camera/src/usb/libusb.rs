@@ -1,14 +1,21 @@
-//! The USB side of discovery and hotplug, through rusb.
+//! Asks the system's libusb, through rusb.
 //!
 //! Every function makes its own context: rusb's global one panics on a machine without USB.
 
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+use std::{fs, mem};
 
 use rusb::{Context, Device, HotplugBuilder, Registration, UsbContext};
 
 const VIDEO_CONTROL: (u8, u8) = (0x0E, 0x01);
+/// A distribution's libusb gets its news from udev, which containers and small systems do not run.
+const UDEV: &str = "/run/udev/control";
+const DEVICES: &str = "/sys/bus/usb/devices";
+const POLL: Duration = Duration::from_millis(200);
 
 pub(crate) struct UsbDevice {
     pub(crate) vendor: u16,
@@ -56,10 +63,18 @@ pub fn has_usb() -> bool {
     Context::new().and_then(|context| context.devices()).is_ok_and(|list| !list.is_empty())
 }
 
-/// Tells when USB devices come or go. Where the system sends no such news, it only ever times out.
+/// Tells when USB devices come or go. Where the system has no way to tell, it only ever times out.
 pub struct Hotplug {
     watch: Option<(Registration<Context>, Context)>,
     changed: Flag,
+    /// What was plugged in at the last look, where looking is the only way.
+    known: Option<BTreeMap<PathBuf, Vec<u8>>>,
+}
+
+/// Each device's number, which changes when it is plugged in again.
+fn plugged_in() -> BTreeMap<PathBuf, Vec<u8>> {
+    let devices = fs::read_dir(DEVICES).into_iter().flatten().flatten().map(|device| device.path());
+    devices.filter_map(|device| fs::read(device.join("devnum")).ok().map(|number| (device, number))).collect()
 }
 
 #[derive(Clone, Default)]
@@ -82,7 +97,10 @@ impl Hotplug {
             let registration = HotplugBuilder::new().register(&context, Box::new(changed.clone())).ok()?;
             Some((registration, context))
         };
-        Self { watch: Context::new().ok().and_then(register), changed }
+        if cfg!(target_os = "linux") && !Path::new(UDEV).exists() {
+            return Self { watch: None, changed, known: Some(plugged_in()) };
+        }
+        Self { watch: Context::new().ok().and_then(register), changed, known: None }
     }
 
     /// Whether a device came or went since the last call, waiting up to `timeout` for that.
@@ -92,9 +110,10 @@ impl Hotplug {
         loop {
             let left = timeout.saturating_sub(began.elapsed());
             if self.watch.as_ref().is_none_or(|(_, context)| context.handle_events(Some(left)).is_err()) {
-                std::thread::sleep(left);
+                std::thread::sleep(left.min(POLL));
             }
-            let changed = self.changed.0.swap(false, Ordering::Relaxed);
+            let differs = self.known.as_mut().is_some_and(|known| mem::replace(known, plugged_in()) != *known);
+            let changed = self.changed.0.swap(false, Ordering::Relaxed) || differs;
             if changed || began.elapsed() >= timeout {
                 return changed;
             }
