@@ -36,7 +36,7 @@ pub struct Config {
     /// Whether an override needs a supervisor's PIN.
     pub require_supervisor: bool,
     pub reference_pattern: Option<ReferencePattern>,
-    /// The CUPS printer. Without one, nothing is printed.
+    /// The printer's name. Without one, nothing is printed.
     pub printer: Option<String>,
 }
 

@@ -16,6 +16,7 @@ mod room;
 mod routes;
 mod server;
 mod staff;
+mod stop;
 mod stored;
 mod streams;
 mod token;

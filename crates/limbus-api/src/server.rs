@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use axum::serve::ListenerExt;
 use limbus_station::Station;
-use tokio::signal::unix::{SignalKind, signal};
 
 use crate::config::Config;
 use crate::desk::Desk;
 use crate::error::ServeError;
 use crate::routes;
+use crate::stop::Requests;
 
 /// A bound port. Connections wait until [`run`](Self::run).
 pub struct Server {
@@ -33,18 +33,20 @@ impl Server {
         self.address
     }
 
-    /// Serves until SIGINT or SIGTERM, then lets a save under way end.
+    /// Serves until SIGINT or SIGTERM, or on Windows until Ctrl-C or its console is closed. It then lets a save
+    /// under way end.
     pub fn run(self, station: impl Into<Arc<Station>>, config: Config) -> Result<(), ServeError> {
+        // Dropped after the desk, which waits for the save.
+        let mut requests = None;
         let desk = Arc::new(Desk::new(station.into(), config));
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
-            let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+            let requests = requests.insert(Requests::listen()?);
             // Events are small, and must not wait for more to send.
             let listener = tokio::net::TcpListener::from_std(self.listener)?.tap_io(|tcp| _ = tcp.set_nodelay(true));
             tokio::select! {
                 served = axum::serve(listener, routes::router(&desk)) => served?,
                 () = desk.watch_clients() => {}
-                _ = interrupt.recv() => {}
-                _ = terminate.recv() => {}
+                () = requests.first() => {}
             }
             Ok(())
         })

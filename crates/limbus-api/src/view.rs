@@ -94,7 +94,7 @@ impl Enrollment {
 
     pub(crate) fn guidance(&self) -> Value {
         self.now.guidance.map_or(Value::Null, |advice| {
-            let progress = (self.now.progress * 100.0).round() / 100.0;
+            let progress = limbus_numbers::rounded(self.now.progress, 2);
             let text = advice.text(self.pass.language);
             let public = for_the_public(advice).text(self.pass.language);
             json!({ "id": advice.id, "text": text, "public_text": public, "arrow": advice.arrow, "progress": progress })

@@ -34,8 +34,15 @@ pub enum ImageError {
     /// A sound file of a kind that is not read. The cause says what to do.
     #[error("this {format} file cannot be read: {cause}")]
     Unsupported { format: &'static str, cause: String },
-    #[error("reading {format} needs a system library that is missing; on Debian, install the package {package}")]
+    #[error("reading {format} needs a system library that is missing; {}", how_to_get(package))]
     MissingLibrary { format: &'static str, package: &'static str },
+}
+
+fn how_to_get(package: &str) -> String {
+    if cfg!(windows) {
+        return "put heif.dll and its codecs beside the program, or save the picture as JPEG".into();
+    }
+    format!("on Debian, install the package {package}")
 }
 
 impl ImageError {

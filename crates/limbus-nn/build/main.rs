@@ -11,6 +11,7 @@ use std::{env, fs};
 
 use pinned::{Origin, Pins};
 
+const REPOSITORY: &str = "../..";
 const PINS: &str = "../../assets/models.toml";
 const HUB: &str = "https://huggingface.co";
 const CHECKPOINT: &str = "dinov2-small.safetensors";
@@ -31,10 +32,9 @@ fn provide_models() -> Result<(), String> {
     let out = path_from_env("OUT_DIR").ok_or("OUT_DIR is not set")?;
     let pins = Pins::parse(&fs::read_to_string(PINS).map_err(|error| format!("{PINS}: {error}"))?)?;
     let origin = match path_from_env("LIMBUS_MODELS_DIR") {
-        // Cargo runs this program in the crate's folder, but the user means the folder where the build was started.
-        Some(folder) => Origin::Folder(path_from_env("PWD").unwrap_or_default().join(folder)),
+        Some(folder) => Origin::Folder(starting_folder().join(folder)),
         None => Origin::Network {
-            python: "python3".into(),
+            python: python().into(),
             curl: "curl".into(),
             hub: env::var("HF_ENDPOINT").unwrap_or_else(|_| HUB.into()),
             cache: cache_folder(&out),
@@ -57,8 +57,24 @@ fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
     fs::write(path, bytes).map_err(|error| format!("{}: {error}", path.display()))
 }
 
+/// Cargo runs this program in the crate's folder, but the user means the one where the build was started. Windows's
+/// shells do not tell it, so there it is taken to be the repository's.
+fn starting_folder() -> PathBuf {
+    path_from_env("PWD").filter(|folder| folder.is_absolute()).unwrap_or_else(|| REPOSITORY.into())
+}
+
+/// On Windows, `python3` only opens the app store. Python's own installer brings `py`, and others `python`.
+fn python() -> &'static str {
+    if !cfg!(windows) {
+        return "python3";
+    }
+    let folders = env::var_os("PATH").unwrap_or_default();
+    if env::split_paths(&folders).any(|folder| folder.join("py.exe").exists()) { "py" } else { "python" }
+}
+
 fn cache_folder(fallback: &Path) -> PathBuf {
     path_from_env("XDG_CACHE_HOME")
+        .or_else(|| path_from_env("LOCALAPPDATA").filter(|_| cfg!(windows)))
         .or_else(|| path_from_env("HOME").map(|home| home.join(".cache")))
         .unwrap_or_else(|| fallback.to_owned())
         .join("limbus/models")

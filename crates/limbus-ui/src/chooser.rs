@@ -7,6 +7,7 @@ use egui::{Align2, Context, Key, Role, Sense, Ui, WidgetInfo, vec2};
 use limbus_imaging::legible_path;
 
 use crate::look::{CONTROL_HEIGHT, Icon, Look, Tone, Type};
+use crate::system;
 use crate::task::{Failure, Task};
 use crate::widgets::{Answer, Banner, Button, dialog, dialog_buttons, field, focus_ring, muted};
 
@@ -163,7 +164,7 @@ impl Chooser {
 
 impl Entry {
     fn show(&self, ui: &mut Ui) -> bool {
-        let (palette, name) = (ui.palette(), legible_path(self.path.file_name().unwrap_or_default().as_ref()));
+        let (palette, name) = (ui.palette(), legible_path(self.path.file_name().map_or(&self.path, Path::new)));
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
         let painter = ui.painter_at(rect);
@@ -193,6 +194,11 @@ fn list(folder: &Path) -> std::io::Result<Listing> {
     let visible = named.filter(|(name, _)| !name.starts_with('.')).take(MOST_ENTRIES);
     let mut entries: Vec<_> =
         visible.map(|(sorted_as, path)| Entry { is_file: !path.is_dir(), sorted_as, path }).collect();
+    let path = system::resolved(folder)?;
+    if path.parent().is_none() {
+        let others = system::drives().into_iter().filter(|drive| *drive != path);
+        entries.extend(others.map(|path| Entry { is_file: false, sorted_as: String::new(), path }));
+    }
     entries.sort();
-    Ok(Listing { path: folder.canonicalize()?, entries })
+    Ok(Listing { path, entries })
 }

@@ -16,6 +16,7 @@ mod pictures;
 mod print_dialog;
 mod printing;
 mod staff;
+mod system;
 mod takeover;
 mod task;
 #[cfg(test)]
@@ -40,7 +41,7 @@ pub struct Options {
     pub documents: Vec<Profile>,
     /// Full screen and for the public, in place of the clerk's desk.
     pub kiosk: bool,
-    /// The CUPS printer for print sheets. A kiosk offers them only with one; a desk falls back on the default printer.
+    /// The printer for print sheets. A kiosk offers them only with one; a desk falls back on the default printer.
     pub printer: Option<String>,
     /// The size that a kiosk prints, and that a desk offers first, where the profile names no document.
     pub photo_size: PhotoSize,

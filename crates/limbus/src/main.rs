@@ -7,12 +7,12 @@ mod options;
 mod outcome;
 mod report;
 mod show;
+mod system;
 
 use std::process::ExitCode;
 use std::{env, io};
 
-use clap::Parser;
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use clap::{CommandFactory, FromArgMatches};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::layer::SubscriberExt;
 
@@ -20,16 +20,22 @@ use crate::commands::Cli;
 use crate::outcome::Outcome;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    // With no command, the window opens.
+    if matches.subcommand().is_none() {
+        system::leave_own_console();
+    }
     start_log();
-    // A core dump would put pictures on the disk unencrypted. Lowering a limit cannot be refused.
-    let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), ..getrlimit(Resource::Core) });
+    // A core dump would put pictures on the disk unencrypted.
+    system::forbid_crash_dumps();
     match cli.run() {
         Ok(outcome) => outcome.into(),
         Err(error) => {
             // A reader such as `head` has simply seen enough.
             if error.downcast_ref::<io::Error>().is_none_or(|error| error.kind() != io::ErrorKind::BrokenPipe) {
                 show::tell(format_args!("limbus: {error:#}"));
+                system::show_without_console(&format!("{error:#}"));
             }
             Outcome::Failed.into()
         }

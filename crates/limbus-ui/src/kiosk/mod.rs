@@ -86,7 +86,7 @@ impl Kiosk {
             asking: None,
             calling_staff: None,
             lowered: false,
-            voice: Voice::new(voice::installed().filter(|_| !cfg!(test))),
+            voice: Voice::new(crate::system::speaker().filter(|_| !cfg!(test))),
             logo: options.logo.clone().map(Arc::new),
         }
     }

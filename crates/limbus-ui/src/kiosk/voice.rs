@@ -1,17 +1,15 @@
-//! Speaks what the screen says, through `espeak-ng` or `speech-dispatcher`.
+//! Speaks what the screen says, through the system's voice.
 
 use std::io::Write;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use egui::Context;
 
 use crate::look::Look;
+use crate::system::{self, Speaker};
 
 const POLL: Duration = Duration::from_millis(200);
-
-/// A program that reads its standard input aloud. The language's tag follows its arguments.
-pub(crate) type Speaker = Vec<String>;
 
 pub(crate) struct Voice {
     speaker: Option<Speaker>,
@@ -19,13 +17,6 @@ pub(crate) struct Voice {
     /// What was last begun: the screen's own words, and the newest guidance.
     said: [String; 2],
     speaking: Option<Child>,
-}
-
-pub(super) fn installed() -> Option<Speaker> {
-    let folders: Vec<_> = std::env::split_paths(&std::env::var_os("PATH")?).collect();
-    let known: [&[&str]; 2] = [&["espeak-ng", "--stdin", "-v"], &["spd-say", "--pipe-mode", "--wait", "--language"]];
-    let found = known.into_iter().find(|speaker| folders.iter().any(|folder| folder.join(speaker[0]).is_file()))?;
-    Some(found.iter().map(|&word| word.to_owned()).collect())
 }
 
 impl Voice {
@@ -57,7 +48,7 @@ impl Voice {
     fn say(&mut self, ctx: &Context, text: &str) {
         self.hush();
         let Some([program, arguments @ ..]) = self.speaker.as_deref().filter(|_| !text.is_empty()) else { return };
-        let mut command = Command::new(program);
+        let mut command = system::windowless(program);
         command.args(arguments).arg(ctx.language().tag());
         self.speaking = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok();
         if let Some(mut pipe) = self.speaking.as_mut().and_then(|child| child.stdin.take()) {

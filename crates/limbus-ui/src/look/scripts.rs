@@ -2,33 +2,30 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::process::{Command, Stdio};
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use egui::epaint::text::{FallbackRequest, FontInsert};
 use egui::{Color32, FontData, FontFamily, FontId, Painter};
 use unicode_bidi::{BidiClass, BidiInfo, ParagraphInfo, bidi_class};
 
+use crate::system;
+
 /// Ends a run of one font, and has no width.
 const BREAK: char = '\u{200B}';
 const BRACKETS: [[char; 2]; 5] = [['(', ')'], ['[', ']'], ['{', '}'], ['<', '>'], ['«', '»']];
 
-/// Asks fontconfig for a font with the letter. egui asks once for each letter that no loaded font has.
+/// Asks the system for a font with the letter. egui asks once for each letter that no loaded font has.
 pub(super) fn system_font(request: &FallbackRequest<'_>) -> Option<FontInsert> {
-    static FILES: LazyLock<Mutex<HashMap<String, Arc<Vec<u8>>>>> = LazyLock::new(Mutex::default);
-    let letter = u32::from(request.cluster.chars().next()?);
-    let weight = if *request.family == FontFamily::Proportional { "regular" } else { "bold" };
-    let pattern = format!("sans-serif:{weight}:charset={letter:x}");
-    let asked = Command::new("fc-match").args(["-f", "%{index} %{file}", &pattern]).stdin(Stdio::null()).output();
-    let name = String::from_utf8(asked.ok()?.stdout).ok()?;
-    let (index, file) = name.split_once(' ')?;
+    static FILES: LazyLock<Mutex<HashMap<PathBuf, Arc<Vec<u8>>>>> = LazyLock::new(Mutex::default);
+    let (file, index) =
+        system::font_with(request.cluster.chars().next()?, *request.family != FontFamily::Proportional)?;
     let mut files = FILES.lock().unwrap_or_else(PoisonError::into_inner);
-    if !files.contains_key(file) {
-        files.insert(file.to_owned(), Arc::new(std::fs::read(file).ok()?));
+    if !files.contains_key(&file) {
+        files.insert(file.clone(), Arc::new(std::fs::read(&file).ok()?));
     }
-    // The upper half of fontconfig's index names an instance of a variable font.
-    let data = FontData::from_blob(Arc::clone(&files[file]) as _, index.parse::<u32>().ok()? & 0xFFFF);
-    Some(FontInsert { name, data, families: Vec::new() })
+    let data = FontData::from_blob(Arc::clone(&files[&file]) as _, index);
+    Some(FontInsert { name: format!("{index} {}", file.display()), data, families: Vec::new() })
 }
 
 pub(crate) fn runs_leftward(text: &str) -> bool {

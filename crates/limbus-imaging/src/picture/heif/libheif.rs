@@ -117,11 +117,26 @@ pub(super) struct Picture<'a> {
     _bytes: PhantomData<&'a [u8]>,
 }
 
+#[cfg(not(windows))]
+fn open_library(file: &str) -> Option<Library> {
+    // SAFETY: loading libheif only registers its codecs.
+    unsafe { Library::new(file) }.ok()
+}
+
+/// Only from beside the program or from the system's folder. The current folder may be an applicant's USB stick.
+#[cfg(windows)]
+fn open_library(file: &str) -> Option<Library> {
+    use libloading::os::windows;
+    // SAFETY: loading libheif only registers its codecs.
+    unsafe { windows::Library::load_with_flags(file, windows::LOAD_LIBRARY_SEARCH_DEFAULT_DIRS) }
+        .ok()
+        .map(Library::from)
+}
+
 impl Libheif {
     /// The first of these libraries that the system has.
     pub(super) fn load(files: &[&str]) -> Option<Self> {
-        // SAFETY: loading libheif only registers its codecs.
-        let library = files.iter().find_map(|file| unsafe { Library::new(file) }.ok())?;
+        let library = files.iter().find_map(|file| open_library(file))?;
         // SAFETY: the type is that of heif.h, and null asks for the defaults. Releases before 1.13 need no such call.
         unsafe {
             if let Ok(init) = library.get::<unsafe extern "C" fn(Object) -> Status>(b"heif_init\0") {

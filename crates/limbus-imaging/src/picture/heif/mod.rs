@@ -65,6 +65,7 @@ mod tests {
     fn a_missing_library_names_its_package() {
         let missing = Libheif::load(&["libheif-absent.so"]);
         let message = decode_with(missing.as_ref(), b"", "HEIC").err().unwrap().to_string();
-        assert!(message.contains("HEIC") && message.contains("install the package libheif1"), "{message}");
+        let remedy = if cfg!(windows) { "heif.dll" } else { "install the package libheif1" };
+        assert!(message.contains("HEIC") && message.contains(remedy), "{message}");
     }
 }

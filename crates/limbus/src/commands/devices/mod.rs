@@ -94,7 +94,7 @@ fn rows(camera: &Camera) -> Vec<(&'static str, String)> {
 }
 
 fn rates(all: impl Iterator<Item = f64>) -> String {
-    all.map(|fps| ((fps * 100.0).round() / 100.0).to_string()).collect::<Vec<_>>().join(", ")
+    all.map(|fps| limbus_numbers::rounded(fps, 2).to_string()).collect::<Vec<_>>().join(", ")
 }
 
 fn calibration(camera: &Camera) -> String {

@@ -142,5 +142,5 @@ fn mean_level(frame: &Frame) -> f64 {
     const STEPS: u32 = 32;
     let along = |length: u32| (0..STEPS).map(move |step| (2 * step + 1) * length / (2 * STEPS));
     let grid = along(frame.height()).flat_map(|y| along(frame.width()).map(move |x| (x, y)));
-    grid.map(|(x, y)| f64::from(frame.image.get_pixel(x, y).to_luma()[0])).sum::<f64>() / f64::from(STEPS * STEPS)
+    limbus_numbers::mean(grid.map(|(x, y)| f64::from(frame.image.get_pixel(x, y).to_luma()[0]))).unwrap_or_default()
 }

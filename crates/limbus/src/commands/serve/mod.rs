@@ -3,7 +3,6 @@ mod mosip;
 use std::env;
 use std::io::{self, Write};
 use std::net::SocketAddr;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,6 +11,7 @@ use anyhow::Context;
 use limbus_api::{Config, Server, Token, WebOrigin};
 use limbus_delivery::{Access, Bucket, Courier};
 use limbus_files::Existing;
+use limbus_files::system::{HOW_TO_HIDE, is_private};
 use limbus_station::{Operators, Practice, Profile, Settings, SourceNames, Sources, Station};
 
 use crate::options::{ProfileOption, SourceOptions};
@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// Serve the example kiosk page at /kiosk/
     #[arg(long)]
     kiosk: bool,
-    /// The CUPS printer that clients may print sheets on
+    /// The printer that clients may print sheets on
     #[arg(long, value_name = "NAME")]
     printer: Option<String>,
     /// Seal enrollments into this store [default: the station's store]
@@ -120,8 +120,8 @@ fn token(file: Option<PathBuf>) -> anyhow::Result<Token> {
     let path = file.unwrap_or_else(|| limbus_files::data_dir().join("api-token"));
     let token = read_or_make(&path)?;
     show::tell(format_args!("The token is in {}", show::path(&path)));
-    if path.metadata().is_ok_and(|found| found.permissions().mode() & 0o044 != 0) {
-        show::tell("Other users can read that file, and so reach the cameras. Run `chmod 600` on it.");
+    if is_private(&path).is_ok_and(|private| !private) {
+        show::tell(format_args!("Other users can read that file, and so reach the cameras. {HOW_TO_HIDE}"));
     }
     Ok(token)
 }

@@ -1,10 +1,11 @@
 //! What the process holds, and whether that grows.
 
-use std::fs;
-
-use anyhow::Context;
+use limbus_numbers::quantile;
 use serde::Serialize;
 
+use crate::system;
+
+const KB_PER_MB: f64 = 1024.0;
 /// The allocator keeps some freed memory, and how much varies from one moment to the next.
 const MEMORY_SLACK_MB: f64 = 16.0;
 
@@ -17,19 +18,20 @@ pub(super) struct Usage {
 
 impl Usage {
     pub(super) fn now() -> anyhow::Result<Self> {
-        let file_handles = fs::read_dir("/proc/self/fd").context("/proc/self/fd")?.count() as f64;
-        Ok(Self { memory_mb: status_field("VmRSS:")? / 1024.0, threads: status_field("Threads:")?, file_handles })
+        let held = system::holdings()?;
+        Ok(Self {
+            memory_mb: held.memory_kb as f64 / KB_PER_MB,
+            threads: held.threads as f64,
+            file_handles: held.handles as f64,
+        })
     }
 
     /// The medians of the run's second and last quarters. The first is left for caches to fill.
     pub(super) fn early_and_late(samples: &[Self]) -> [Self; 2] {
         let quarter = samples.len() / 4;
         [&samples[quarter..2 * quarter], &samples[samples.len() - quarter..]].map(|samples| {
-            let median = |field: fn(&Self) -> f64| {
-                let mut values: Vec<f64> = samples.iter().map(field).collect();
-                values.sort_by(f64::total_cmp);
-                values[values.len() / 2]
-            };
+            // One of the samples, so that a count stays whole.
+            let median = |field: fn(&Self) -> f64| quantile(samples.iter().map(field), 0.5).unwrap_or_default();
             Self {
                 memory_mb: median(|usage| usage.memory_mb),
                 threads: median(|usage| usage.threads),
@@ -46,13 +48,7 @@ impl Usage {
 }
 
 pub(super) fn peak_memory_mb() -> anyhow::Result<f64> {
-    Ok(status_field("VmHWM:")? / 1024.0)
-}
-
-fn status_field(name: &str) -> anyhow::Result<f64> {
-    let status = fs::read_to_string("/proc/self/status").context("/proc/self/status")?;
-    let value = status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
-    value.with_context(|| format!("/proc/self/status has no {name}"))
+    Ok(system::holdings()?.peak_memory_kb as f64 / KB_PER_MB)
 }
 
 #[cfg(test)]
