@@ -1,3 +1,4 @@
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -39,6 +40,10 @@ pub struct Config {
     /// The printer's name. Without one, nothing is printed.
     pub printer: Option<String>,
 }
+
+// Callers rely on these, which the callback and the courier would take away. What those share is `Sync`.
+impl UnwindSafe for Config {}
+impl RefUnwindSafe for Config {}
 
 impl Config {
     pub fn new(token: Token) -> Self {

@@ -35,10 +35,15 @@ impl Server {
 
     /// Serves until SIGINT or SIGTERM, or on Windows until Ctrl-C or its console is closed. It then lets a save
     /// under way end.
-    pub fn run(self, station: impl Into<Arc<Station>>, config: Config) -> Result<(), ServeError> {
+    pub fn run(self, station: Station, config: Config) -> Result<(), ServeError> {
+        self.run_shared(Arc::new(station), config)
+    }
+
+    /// As [`run`](Self::run), on a station that another driver uses too.
+    pub fn run_shared(self, station: Arc<Station>, config: Config) -> Result<(), ServeError> {
         // Dropped after the desk, which waits for the save.
         let mut requests = None;
-        let desk = Arc::new(Desk::new(station.into(), config));
+        let desk = Arc::new(Desk::new(station, config));
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
             let requests = requests.insert(Requests::listen()?);
             // Events are small, and must not wait for more to send.

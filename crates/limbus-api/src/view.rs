@@ -15,6 +15,10 @@ pub(crate) fn merged(mut object: Value, more: Value) -> Value {
     object
 }
 
+fn outline(outline: &limbus_station::Outline) -> Value {
+    merged(json!(outline), json!({ "target": outline.positioning.map(|place| place.head) }))
+}
+
 pub(crate) fn assessment(assessment: &Assessment, language: Language) -> Value {
     let checks: Vec<_> = assessment.checks.iter().map(|found| check(found, language)).collect();
     json!({ "verdict": assessment.verdict(), "quality": assessment.score(), "checks": checks })
@@ -67,7 +71,7 @@ impl Enrollment {
             // The time makes a retake a new address, which a browser loads anew.
             let url = self.ticketed(&format!("pictures/{}", state.step.name()));
             let url = format!("{url}&taken={}", capture.taken_at.as_microsecond());
-            let more = json!({ "taken_at": capture.taken_at, "picture_url": url, "outline": capture.judged.outline });
+            let more = json!({ "taken_at": capture.taken_at, "picture_url": url, "outline": outline(&capture.judged.outline) });
             merged(assessment(&capture.assessment, self.pass.language), more)
         });
         json!({
@@ -104,8 +108,7 @@ impl Enrollment {
     /// The checks on the newest judged frame, and what to draw over it.
     pub(crate) fn checks(&self) -> Value {
         self.now.live.as_deref().map_or(Value::Null, |live| {
-            let outline =
-                merged(json!(live.outline), json!({ "target": live.outline.positioning.map(|place| place.head) }));
+            let outline = outline(&live.outline);
             let more = json!({ "width": live.frame.width(), "height": live.frame.height(), "outline": outline });
             merged(assessment(&live.assessment, self.pass.language), more)
         })

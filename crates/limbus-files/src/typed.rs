@@ -97,12 +97,17 @@ impl TomlFile {
             match value.get_ref() {
                 DeValue::String(text) => text.contains(char::REPLACEMENT_CHARACTER).then(|| value.span().start),
                 DeValue::Array(values) => values.iter().find_map(garbled),
-                DeValue::Table(table) => table.values().find_map(garbled),
+                DeValue::Table(table) => garbled_in(table),
                 _ => None,
             }
         }
-        match DeTable::parse(&self.text).ok().and_then(|table| table.get_ref().values().find_map(garbled)) {
-            Some(at) => Err(self.explain(Some(at), "this text is in a legacy encoding; save the file as UTF-8")),
+        fn garbled_in(table: &DeTable<'_>) -> Option<usize> {
+            let key = table.keys().find(|key| key.get_ref().contains(char::REPLACEMENT_CHARACTER));
+            key.map(|key| key.span().start).or_else(|| table.values().find_map(garbled))
+        }
+        let cause = "this text is in a legacy encoding; save the file as UTF-8".into();
+        match DeTable::parse(&self.text).ok().and_then(|table| garbled_in(table.get_ref())) {
+            Some(at) => Err(FileError::Invalid { name: self.name.clone(), line: Some(self.line_of(at)), cause }),
             None => Ok(()),
         }
     }
@@ -220,6 +225,7 @@ mod tests {
             ("name = \"\u{FFFD}\\y\"", "legacy encoding"),
             ("name = “lamp”", "straight quotes"),
             ("\nname = 'caf\u{FFFD}'", "line 2: this text is in a legacy encoding"),
+            ("\n[beam.'J\u{FFFD}rgen']", "line 2: this text is in a legacy encoding"),
         ];
         for (text, expected) in cases {
             let message = over_base(text).unwrap_err();

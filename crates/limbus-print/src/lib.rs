@@ -63,6 +63,10 @@ pub enum PrintError {
     Refused(String),
 }
 
+// Callers rely on these, which `io::Error` would take away. An error is only ever read.
+impl std::panic::UnwindSafe for PrintError {}
+impl std::panic::RefUnwindSafe for PrintError {}
+
 /// One page of prints.
 pub struct Sheet<'a> {
     portrait: &'a DynamicImage,

@@ -47,8 +47,11 @@ fn catalog(path: &Path) -> Result<String, String> {
     if !found.is_file() || found.len() > MAX_FILE_BYTES {
         return Err(format!("this is not a file of at most {MAX_FILE_BYTES} bytes"));
     }
-    let text = fs::read_to_string(path).map_err(|error| error.to_string())?;
-    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n");
+    let text = limbus_files::read_text(path).map_err(|error| error.to_string())?;
+    let is_garbled = |line: &str| !line.starts_with('#') && line.contains(char::REPLACEMENT_CHARACTER);
+    if let Some(index) = text.lines().position(is_garbled) {
+        return Err(format!("line {}: this text is in a legacy encoding; save the file as UTF-8", index + 1));
+    }
     match FluentResource::try_new(text.clone()) {
         Ok(_) => Ok(text),
         Err((_, errors)) => Err(errors.first().map_or_else(String::new, |error| {

@@ -94,7 +94,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Outcome> {
     if let Some(device) = &device {
         _ = writeln!(io::stdout(), "MOSIP device on http://{}", device.address());
     }
-    server.run(station, config)?;
+    server.run_shared(station, config)?;
     Ok(Outcome::Accepted)
 }
 
