@@ -1,6 +1,5 @@
 //! Who made an enrollment, and what its subject agreed to.
 
-use std::process::Command;
 use std::sync::LazyLock;
 
 use jiff::Timestamp;
@@ -34,8 +33,7 @@ impl Operator {
     pub fn account() -> Self {
         static NAME: LazyLock<String> = LazyLock::new(|| {
             // The variables come second, since anyone can set them.
-            let asked = Command::new("/usr/bin/id").arg("-un").output().ok();
-            let name = asked.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
+            let name = limbus_files::system::account_name();
             let set = || ["USER", "USERNAME"].iter().find_map(|variable| std::env::var(variable).ok());
             name.filter(|name| !name.is_empty()).or_else(set).unwrap_or_else(|| "unknown".into())
         });

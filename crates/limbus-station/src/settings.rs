@@ -122,7 +122,10 @@ impl Settings {
         let locale =
             ["LC_ALL", "LC_MESSAGES", "LANG"].iter().find_map(|name| env::var(name).ok().filter(|tag| !tag.is_empty()));
         self.language
-            .or_else(|| Language::from_tag(&locale?).filter(|found| Language::ALL.contains(found)))
+            .or_else(|| {
+                Language::from_tag(&locale.or_else(limbus_files::system::locale)?)
+                    .filter(|found| Language::ALL.contains(found))
+            })
             .unwrap_or_default()
     }
 

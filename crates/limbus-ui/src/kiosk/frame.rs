@@ -1,7 +1,7 @@
 //! What surrounds every screen of the kiosk: the logo, the step, and the buttons that are always there.
 
 use egui::{Align, Color32, Id, Rect, Sense, Ui, vec2};
-use limbus_station::{Absence, Phase};
+use limbus_station::{Absence, Phase, Step};
 
 use super::{Kiosk, MARGIN, Wish, script};
 use crate::Scene;
