@@ -1,6 +1,6 @@
 //! Where the prints and the cut marks go, in millimeters from the page's top left.
 
-use crate::{Paper, PhotoSize};
+use crate::{Paper, PrintSize};
 
 const GAP: f64 = 3.0;
 /// A mark keeps this far from every print, so that a slightly wide cut shows none of it.
@@ -13,7 +13,7 @@ const OFFICE_PAPER_MARGIN: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
-    pub(crate) size: PhotoSize,
+    pub(crate) size: PrintSize,
     pub(crate) paper: Paper,
     pub(crate) copies: usize,
 }
@@ -25,7 +25,7 @@ pub(crate) struct Area {
 }
 
 impl Layout {
-    pub(crate) fn full(size: PhotoSize, paper: Paper) -> Self {
+    pub(crate) fn full(size: PrintSize, paper: Paper) -> Self {
         let empty = Self { size, paper, copies: 0 };
         Self { copies: empty.capacity(0) * empty.capacity(1), ..empty }
     }

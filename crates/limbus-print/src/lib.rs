@@ -17,9 +17,10 @@ mod digital;
 mod layout;
 mod margin;
 mod original;
+mod paper;
 mod pdf;
+mod print_size;
 mod raster;
-mod sizes;
 mod spool;
 #[cfg(test)]
 mod tests;
@@ -31,7 +32,8 @@ use image::DynamicImage;
 use layout::{Area, Layout};
 use limbus_store::Receipt;
 pub use original::{Made, Original, Print};
-pub use sizes::{Paper, PhotoSize};
+pub use paper::Paper;
+pub use print_size::{PhotoSize, PrintSize};
 pub use spool::printers;
 
 /// The least resolution for a print (19794-5:2011 C.3).
@@ -56,7 +58,9 @@ pub enum PrintError {
     #[error("the sheet could not be encoded: {0}")]
     Encoding(String),
     #[error("a {size} print does not fit on {paper} paper")]
-    TooLarge { size: PhotoSize, paper: Paper },
+    TooLarge { size: PrintSize, paper: Paper },
+    #[error("a portrait of {width}x{height} pixels does not have the shape of a {size} print")]
+    WrongShapeForOtherSize { width: u32, height: u32, size: PrintSize },
     #[error("printing needs the CUPS command `lp`, which could not be run: {0}")]
     NoCups(std::io::Error),
     #[error("{0}")]
@@ -78,8 +82,17 @@ impl<'a> Sheet<'a> {
     /// As many copies as fit. The portrait is never stretched: up to 5 % of it is trimmed, evenly from both sides, and
     /// one that is further from the print's shape is refused.
     pub fn new(portrait: &'a DynamicImage, size: PhotoSize, paper: Paper) -> Result<Self, PrintError> {
-        if !size.fits(portrait.width(), portrait.height()) {
-            return Err(PrintError::WrongShape { width: portrait.width(), height: portrait.height(), size });
+        Self::of_any_size(portrait, PrintSize::Usual(size), paper)
+    }
+
+    /// As [`new`](Self::new).
+    pub fn of_any_size(portrait: &'a DynamicImage, size: PrintSize, paper: Paper) -> Result<Self, PrintError> {
+        let (width, height) = (portrait.width(), portrait.height());
+        if !size.fits(width, height) {
+            return Err(match size {
+                PrintSize::Usual(size) => PrintError::WrongShape { width, height, size },
+                _ => PrintError::WrongShapeForOtherSize { width, height, size },
+            });
         }
         let layout = Layout::full(size, paper);
         if layout.copies == 0 {

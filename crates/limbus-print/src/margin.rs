@@ -57,7 +57,7 @@ mod tests {
     use image::DynamicImage;
 
     use super::*;
-    use crate::{Paper, PhotoSize, Sheet};
+    use crate::{Paper, PhotoSize, PrintSize, Sheet};
 
     #[test]
     fn the_code_can_be_scanned_off_the_sheet() {
@@ -69,8 +69,9 @@ mod tests {
 
     #[test]
     fn the_code_stays_on_the_paper_and_off_the_prints() {
-        for (&size, paper) in
-            PhotoSize::ALL.iter().flat_map(|size| [Paper::In4x6, Paper::A4].map(|paper| (size, paper)))
+        for (size, paper) in PhotoSize::ALL
+            .iter()
+            .flat_map(|&size| [Paper::In4x6, Paper::A4].map(|paper| (PrintSize::Usual(size), paper)))
         {
             for copies in 1..=Layout::full(size, paper).copies {
                 let layout = Layout { size, paper, copies };

@@ -10,7 +10,7 @@ use limbus_station::{Error, Judge, JudgeOptions, Judged, Profile, Snapshot, Step
 use limbus_store::Receipt;
 use limbus_text::Language;
 
-use crate::{Paper, PhotoSize, PrintError, Sheet};
+use crate::{Paper, PrintError, PrintSize, Sheet};
 
 /// The uncropped picture of a person, with the rules that hold for them.
 #[non_exhaustive]
@@ -46,14 +46,14 @@ impl<T> Made<T> {
 /// A portrait that was cut for a size of print.
 #[non_exhaustive]
 pub struct Print {
-    pub size: PhotoSize,
+    pub size: PrintSize,
     pub portrait: DynamicImage,
     pub receipt: Option<Receipt>,
 }
 
 impl Print {
     pub fn sheet(&self, paper: Paper) -> Result<Sheet<'_>, PrintError> {
-        Ok(Sheet { receipt: self.receipt, ..Sheet::new(&self.portrait, self.size, paper)? })
+        Ok(Sheet { receipt: self.receipt, ..Sheet::of_any_size(&self.portrait, self.size, paper)? })
     }
 }
 
@@ -86,8 +86,8 @@ impl Original {
     }
 
     /// In this size, or else in that of the profile's document, or else 35 by 45 mm.
-    pub fn print(&self, judge: &mut Judge, size: Option<PhotoSize>) -> Result<Made<Print>, Error> {
-        let size = size.or(PhotoSize::of_document(&self.profile.face)).unwrap_or_default();
+    pub fn print(&self, judge: &mut Judge, size: Option<PrintSize>) -> Result<Made<Print>, Error> {
+        let size = size.or(PrintSize::of_document(&self.profile.face)).unwrap_or_default();
         let mut rules = size.rules(&self.profile.face);
         // The sheet has its own rule for how far a finished portrait may be from its shape.
         rules.limits.aspect.advisory = true;

@@ -61,7 +61,7 @@ fn nothing_overlaps_a_print_or_leaves_the_page() {
             a.corner[axis] < b.corner[axis] + b.size[axis] && b.corner[axis] < a.corner[axis] + a.size[axis]
         })
     };
-    let sizes = ["35x45", "2x2", "50x70", "33x48", "15x15"].map(|size| size.parse::<PhotoSize>().unwrap());
+    let sizes = ["35x45", "2x2", "50x70", "33x48", "15x15"].map(|size| size.parse::<PrintSize>().unwrap());
     assert_eq!(Layout::full(sizes[2], Paper::In4x6).copies, 2);
     for (&size, &paper) in sizes.iter().flat_map(|size| Paper::ALL.iter().map(move |paper| (size, paper))) {
         for copies in 1..=Layout::full(size, paper).copies {
@@ -83,7 +83,10 @@ fn impossible_sheets_are_refused() {
     for portrait in [&tall, &empty] {
         assert!(matches!(Sheet::new(portrait, PhotoSize::In2x2, Paper::A4), Err(PrintError::WrongShape { .. })));
     }
-    assert!(matches!(Sheet::new(&tall, "105x140".parse().unwrap(), Paper::In4x6), Err(PrintError::TooLarge { .. })));
+    assert!(matches!(
+        Sheet::of_any_size(&tall, "105x140".parse().unwrap(), Paper::In4x6),
+        Err(PrintError::TooLarge { .. })
+    ));
     let sheet = || Sheet::new(&tall, PhotoSize::Mm35x45, Paper::In4x6).unwrap();
     assert_eq!(sheet().with_copies(7).unwrap_err().to_string(), "4x6in paper holds 1 to 6 copies of this size, not 7");
     assert!(sheet().with_copies(0).is_err() && sheet().png(299).is_err() && sheet().png(1201).is_err());
@@ -104,9 +107,10 @@ fn sizes_are_read_as_people_type_them() {
         ["35x45", "35×45 mm", "2X2in"].map(|name| name.parse().ok()),
         [0, 0, 1].map(|nth| Some(PhotoSize::ALL[nth]))
     );
+    assert!("5x7cm".parse::<PhotoSize>().is_err());
     assert_eq!("A4".parse(), Ok(Paper::A4));
     assert_eq!("3,5 x 4,5 cm".parse(), Ok(PhotoSize::Mm35x45));
-    assert_eq!("5x7cm".parse::<PhotoSize>().unwrap().to_string(), "50x70mm");
-    assert!(["nanxnan", "20x50", "x"].iter().all(|typed| typed.parse::<PhotoSize>().is_err()));
-    assert!("35x45in".parse::<PhotoSize>().unwrap_err().contains("35x45mm, 2x2in"));
+    assert_eq!("5x7cm".parse::<PrintSize>().unwrap().to_string(), "50x70mm");
+    assert!(["nanxnan", "20x50", "x"].iter().all(|typed| typed.parse::<PrintSize>().is_err()));
+    assert!("35x45in".parse::<PrintSize>().unwrap_err().contains("35x45mm, 2x2in"));
 }

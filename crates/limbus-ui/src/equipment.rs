@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use egui::Context;
 use limbus_camera::{Camera, Hotplug, names_camera};
-use limbus_print::PhotoSize;
+use limbus_print::PrintSize;
 use limbus_station::{Phase, Practice, Profile, Settings, SourceNames, Sources, Station, Step};
 use limbus_text::Language;
 
@@ -25,7 +25,7 @@ pub(crate) struct Equipment {
     pub(crate) settings: Settings,
     pub(crate) delivery: Delivery,
     pub(crate) printer: Option<String>,
-    pub(crate) photo_size: PhotoSize,
+    pub(crate) photo_size: PrintSize,
     pub(crate) cameras: Vec<Camera>,
     pub(crate) profiles: Vec<String>,
     /// The station's own profile, and those of the documents that the office offers beside it.
@@ -61,7 +61,7 @@ impl Equipment {
             settings: options.settings.clone(),
             delivery: Delivery::default(),
             printer: options.printer.clone(),
-            photo_size: options.photo_size,
+            photo_size: options.print_size.unwrap_or(PrintSize::Usual(options.photo_size)),
             cameras: Vec::new(),
             profiles: Vec::new(),
             usual: options.profile.clone(),

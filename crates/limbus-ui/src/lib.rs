@@ -27,7 +27,7 @@ mod window;
 use std::path::PathBuf;
 
 use limbus_imaging::OriginKind;
-use limbus_print::PhotoSize;
+use limbus_print::{PhotoSize, PrintSize};
 use limbus_station::{Profile, Settings, Snapshot, Station, Step};
 
 pub use crate::native::{Error, run};
@@ -45,6 +45,8 @@ pub struct Options {
     pub printer: Option<String>,
     /// The size that a kiosk prints, and that a desk offers first, where the profile names no document.
     pub photo_size: PhotoSize,
+    /// Any size, in its place.
+    pub print_size: Option<PrintSize>,
     /// Where the clerk's choices of cameras, profile and language are remembered. The list of operators lies beside it.
     pub settings_file: Option<PathBuf>,
     /// The office's own, for the kiosk.
@@ -61,6 +63,7 @@ impl Options {
             kiosk: false,
             printer: None,
             photo_size: PhotoSize::Mm35x45,
+            print_size: None,
             settings_file: None,
             logo: None,
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::{Color32, Context, Id, Sense, StrokeKind, Ui, vec2};
 use image::DynamicImage;
-use limbus_print::{Original, Paper, PhotoSize, Print};
+use limbus_print::{Original, Paper, PhotoSize, Print, PrintSize};
 
 use crate::Scene;
 use crate::chooser::{Chooser, Wanted};
@@ -121,9 +121,10 @@ impl Open {
     fn choices(&mut self, ui: &mut Ui) {
         muted(ui, ui.tr("ui-print-text"));
         let order = &mut self.order;
-        let own = PhotoSize::of_document(&order.original.profile.face).unwrap_or(order.size);
-        let own = Some(own).filter(|size| !PhotoSize::ALL.contains(size));
-        let sizes: Vec<_> = own.iter().chain(PhotoSize::ALL).map(|&size| (size, size_label(ui, size))).collect();
+        let own = PrintSize::of_document(&order.original.profile.face).unwrap_or(order.size);
+        let own = Some(own).filter(|size| !matches!(size, PrintSize::Usual(_)));
+        let usual = PhotoSize::ALL.iter().copied().map(PrintSize::Usual);
+        let sizes: Vec<_> = own.into_iter().chain(usual).map(|size| (size, size_label(ui, size))).collect();
         let papers = [(Paper::In4x6, "ui-paper-4x6"), (Paper::A4, "ui-paper-a4"), (Paper::Letter, "ui-paper-letter")];
         let papers = papers.map(|(paper, key)| (paper, ui.tr(key)));
         let most = self.preview.as_ref().and_then(|it| it.as_ref().ok()).map_or(0, |preview| preview.most_copies);
@@ -188,10 +189,10 @@ impl Open {
     }
 }
 
-fn size_label(ctx: &Context, size: PhotoSize) -> String {
+fn size_label(ctx: &Context, size: PrintSize) -> String {
     let [width, height] = size.millimeters();
     match size {
-        PhotoSize::In2x2 => ctx.tr("ui-print-2x2"),
+        PrintSize::Usual(PhotoSize::In2x2) => ctx.tr("ui-print-2x2"),
         _ => ctx.tr_with("ui-print-millimeters", &[("width", width.into()), ("height", height.into())]),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::Context;
 use limbus_files::Existing;
-use limbus_print::{MIN_DPI, Made, Original, Paper, PhotoSize, Print, PrintError, Sheet};
+use limbus_print::{MIN_DPI, Made, Original, Paper, Print, PrintError, PrintSize, Sheet};
 use limbus_station::Judge;
 use limbus_text::Language;
 
@@ -28,7 +28,7 @@ pub(crate) struct Order {
     pub(crate) original: Arc<Original>,
     /// Names the files.
     id: String,
-    pub(crate) size: PhotoSize,
+    pub(crate) size: PrintSize,
     pub(crate) paper: Paper,
     /// `None` fills the sheet.
     pub(crate) copies: Option<usize>,
@@ -37,7 +37,7 @@ pub(crate) struct Order {
 impl Order {
     /// On photo paper, as a booth does.
     pub(crate) fn usual(scene: &Scene<'_>, original: Arc<Original>, id: &str) -> Self {
-        let size = PhotoSize::of_document(&original.profile.face).unwrap_or(scene.equipment.photo_size);
+        let size = PrintSize::of_document(&original.profile.face).unwrap_or(scene.equipment.photo_size);
         Self { original, id: id.to_owned(), size, paper: Paper::In4x6, copies: None }
     }
 

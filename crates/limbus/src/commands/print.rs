@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use limbus_files::{read_limited, write_atomic};
 use limbus_imaging::{Frame, ImageError, Origin, codec, read_picture};
-use limbus_print::{MAX_DPI, MIN_DPI, Original, Paper, PhotoSize};
+use limbus_print::{MAX_DPI, MIN_DPI, Original, Paper, PrintSize};
 use limbus_records::{MAX_RECORD_BYTES, Record, Subject};
 use limbus_station::Judge;
 
@@ -26,7 +26,7 @@ pub(crate) struct Args {
     out: PathBuf,
     /// Such as 35x45mm, 2x2in or 3x4cm [default: that of the profile's document, or 35x45mm]
     #[arg(long)]
-    size: Option<PhotoSize>,
+    size: Option<PrintSize>,
     /// 4x6in, a4 or letter
     #[arg(long, default_value_t)]
     paper: Paper,

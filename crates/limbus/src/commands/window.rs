@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use limbus_print::PhotoSize;
+use limbus_print::PrintSize;
 use limbus_station::{Settings, SourceNames};
 use limbus_text::Language;
 
@@ -37,7 +37,7 @@ pub(crate) struct Args {
     printer: Option<String>,
     /// The size of printed photos, where the profile names no document
     #[arg(long, value_name = "SIZE", default_value = "35x45mm")]
-    photo_size: PhotoSize,
+    photo_size: PrintSize,
 }
 
 fn language(tag: &str) -> Result<Language, String> {
@@ -71,7 +71,7 @@ fn open(settings: Settings, args: Args) -> anyhow::Result<Outcome> {
     let mut options = limbus_ui::Options::new(settings, profile);
     options.documents = documents;
     (options.kiosk, options.printer, options.settings_file) = (args.kiosk, args.printer, Some(Settings::path()));
-    options.photo_size = args.photo_size;
+    options.print_size = Some(args.photo_size);
     let logo = Settings::path().with_file_name("logo.png");
     options.logo = logo.exists().then(|| read_logo(&logo)).transpose()?;
     limbus_ui::run(options).map_err(|error| anyhow::anyhow!("{error}. {WITHOUT_A_WINDOW}"))?;

@@ -1,4 +1,4 @@
-//! The sizes of prints and of paper.
+//! The sizes of prints.
 
 use std::fmt;
 use std::str::FromStr;
@@ -21,43 +21,28 @@ pub enum PhotoSize {
     Mm35x45,
     /// As for United States passports and visas.
     In2x2,
-    /// From [`PhotoSize::from_millimeters`].
-    #[non_exhaustive]
-    Other { tenths_of_mm: [u16; 2] },
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// One of the usual sizes, or any other that an issuer asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Paper {
-    #[default]
-    In4x6,
-    A4,
-    Letter,
+pub enum PrintSize {
+    Usual(PhotoSize),
+    /// From [`PrintSize::from_millimeters`].
+    #[non_exhaustive]
+    Other {
+        tenths_of_mm: [u16; 2],
+    },
 }
 
 impl PhotoSize {
     pub const ALL: &[Self] = &[Self::Mm35x45, Self::In2x2];
 
-    /// From a width and a height of 15 to 150 mm, neither over twice the other.
-    pub fn from_millimeters(sides: [f64; 2]) -> Option<Self> {
-        let sound = sides.iter().all(|side| (SIDES_MM.0..=SIDES_MM.1).contains(side));
-        let tenths = |sides: [f64; 2]| sides.map(|side| (10.0 * side).round() as u16);
-        let known = Self::ALL.iter().copied().find(|known| tenths(known.millimeters()) == tenths(sides));
-        let size = known.unwrap_or(Self::Other { tenths_of_mm: tenths(sides) });
-        (sound && (0.5..=2.0).contains(&size.aspect())).then_some(size)
-    }
-
-    /// The size that a profile's document is printed in.
-    pub fn of_document(profile: &FaceRules) -> Option<Self> {
-        Self::from_millimeters(profile.document.as_ref()?.print.as_ref()?.size_mm)
-    }
-
-    /// The name on the command line, for the sizes in [`ALL`](Self::ALL). `to_string` names every size.
+    /// The name on the command line.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Mm35x45 => "35x45mm",
             Self::In2x2 => "2x2in",
-            Self::Other { .. } => "other",
         }
     }
 
@@ -66,6 +51,45 @@ impl PhotoSize {
         match self {
             Self::Mm35x45 => [35.0, 45.0],
             Self::In2x2 => [2.0 * MM_PER_INCH; 2],
+        }
+    }
+
+    /// As [`PrintSize::fits`].
+    pub fn fits(self, width: u32, height: u32) -> bool {
+        PrintSize::Usual(self).fits(width, height)
+    }
+
+    /// As [`PrintSize::rules`].
+    pub fn rules(self, profile: &FaceRules) -> FaceRules {
+        PrintSize::Usual(self).rules(profile)
+    }
+}
+
+impl Default for PrintSize {
+    fn default() -> Self {
+        Self::Usual(PhotoSize::default())
+    }
+}
+
+impl PrintSize {
+    /// From a width and a height of 15 to 150 mm, neither over twice the other.
+    pub fn from_millimeters(sides: [f64; 2]) -> Option<Self> {
+        let sound = sides.iter().all(|side| (SIDES_MM.0..=SIDES_MM.1).contains(side));
+        let tenths = |sides: [f64; 2]| sides.map(|side| (10.0 * side).round() as u16);
+        let known = PhotoSize::ALL.iter().copied().find(|known| tenths(known.millimeters()) == tenths(sides));
+        let size = known.map_or(Self::Other { tenths_of_mm: tenths(sides) }, Self::Usual);
+        (sound && (0.5..=2.0).contains(&size.aspect())).then_some(size)
+    }
+
+    /// The size that a profile's document is printed in.
+    pub fn of_document(profile: &FaceRules) -> Option<Self> {
+        Self::from_millimeters(profile.document.as_ref()?.print.as_ref()?.size_mm)
+    }
+
+    /// Width and height.
+    pub const fn millimeters(self) -> [f64; 2] {
+        match self {
+            Self::Usual(size) => size.millimeters(),
             Self::Other { tenths_of_mm: [width, height] } => [width as f64 / 10.0, height as f64 / 10.0],
         }
     }
@@ -91,13 +115,13 @@ impl PhotoSize {
         limits.aspect = Limit::between(self.aspect() - 0.01, self.aspect() + 0.01);
         match self {
             // B.3.2: the picture is 1.4 to 2 heads wide, and the head takes 70 to 80 % of its height.
-            Self::Mm35x45 => {
+            Self::Usual(PhotoSize::Mm35x45) => {
                 limits.head_width = Limit::between(0.5, 1.0 / 1.4);
                 limits.head_height = Limit::between(0.7, 0.8);
                 children.head_height = Limit::between(0.5, 0.8);
             }
             // The head is 1 to 1⅜ in high, with the eyes 1⅛ to 1⅜ in above the lower edge. Its width is not ruled.
-            Self::In2x2 => {
+            Self::Usual(PhotoSize::In2x2) => {
                 limits.head_width = Limit::between(0.25, 0.6);
                 limits.head_height = Limit::between(0.5, 0.6875);
                 limits.center_y = Limit::between(0.3125, 0.4375);
@@ -115,47 +139,25 @@ impl PhotoSize {
     }
 }
 
-impl Paper {
-    pub const ALL: &[Self] = &[Self::In4x6, Self::A4, Self::Letter];
-
-    /// The name on the command line.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::In4x6 => "4x6in",
-            Self::A4 => "a4",
-            Self::Letter => "letter",
-        }
-    }
-
-    /// Width and height.
-    pub const fn millimeters(self) -> [f64; 2] {
-        match self {
-            Self::In4x6 => [4.0 * MM_PER_INCH, 6.0 * MM_PER_INCH],
-            Self::A4 => [210.0, 297.0],
-            Self::Letter => [8.5 * MM_PER_INCH, 11.0 * MM_PER_INCH],
-        }
+impl fmt::Display for PrintSize {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [width, height] = self.millimeters();
+        if let Self::Usual(size) = self { size.fmt(f) } else { f.pad(&format!("{width}x{height}mm")) }
     }
 }
 
 impl fmt::Display for PhotoSize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [width, height] = self.millimeters();
-        if Self::ALL.contains(self) { f.pad(self.name()) } else { f.pad(&format!("{width}x{height}mm")) }
-    }
-}
-
-impl fmt::Display for Paper {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
     }
 }
 
-fn plain(typed: &str) -> String {
+pub(crate) fn plain(typed: &str) -> String {
     typed.to_lowercase().replace(['×', 'х', '*'], "x").replace(',', ".").replace(char::is_whitespace, "")
 }
 
 /// Takes `WIDTHxHEIGHT` in `mm`, `cm` or `in`. With no unit it is millimeters, except for `2x2`.
-impl FromStr for PhotoSize {
+impl FromStr for PrintSize {
     type Err = String;
 
     fn from_str(typed: &str) -> Result<Self, String> {
@@ -179,16 +181,13 @@ impl FromStr for PhotoSize {
     }
 }
 
-/// Takes the name in any case, with or without its unit.
-impl FromStr for Paper {
+impl FromStr for PhotoSize {
     type Err = String;
 
     fn from_str(typed: &str) -> Result<Self, String> {
-        let plain = plain(typed);
-        let matches = |name: &str| name == plain || name.strip_suffix("in") == Some(&plain);
-        Self::ALL.iter().copied().find(|known| matches(known.name())).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|known| known.name()).collect();
-            format!("unknown paper size `{typed}`; the paper sizes are {}", names.join(", "))
-        })
+        match typed.parse() {
+            Ok(PrintSize::Usual(size)) => Ok(size),
+            _ => Err(format!("unknown photo size `{typed}`; the photo sizes are {}, {}", Self::Mm35x45, Self::In2x2)),
+        }
     }
 }
