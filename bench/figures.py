@@ -203,3 +203,5 @@ def window(rig: Rig) -> Iterator[Row]:
 
 
 GROUPS: list[Callable[[Rig], Iterator[Row]]] = [iris, face, models, station, window, command, records, store]
+# The crates' benchmarks that a group runs, where they are not just the one of its name.
+BENCHMARKS = {"face": ["face", "models"], "records": ["validate"]}

@@ -28,8 +28,8 @@ class Ran:
     peak_mb: float
 
 
-def build(profile: str, features: list[str]) -> dict[str, Path]:
-    """The program, the frame writer and every benchmark in the workspace, by their targets' names."""
+def build(profile: str, features: list[str], benchmarks: set[str]) -> dict[str, Path]:
+    """The program, the frame writer and those benchmarks, by their targets' names."""
 
     def cargo(*arguments: str) -> str:
         return subprocess.run(["cargo", *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
@@ -37,7 +37,7 @@ def build(profile: str, features: list[str]) -> dict[str, Path]:
     selection = ["--package=limbus", "--bin=limbus", "--example=bench-frames"]
     for package in json.loads(cargo("metadata", "--no-deps", "--format-version=1"))["packages"]:
         for target in package["targets"]:
-            if target["kind"] == ["bench"]:
+            if target["kind"] == ["bench"] and target["name"] in benchmarks:
                 selection += [f"--package={package['name']}", f"--bench={target['name']}"]
     options = ["--locked", f"--profile={profile}", "--message-format=json-render-diagnostics", *features]
     messages = map(json.loads, cargo("build", *options, *selection).splitlines())

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from figures import GROUPS
+from figures import BENCHMARKS, GROUPS
 from rig import ROOT, BenchError, Rig, build
 
 
@@ -33,7 +33,8 @@ def main() -> int:
         parser.error(f"unknown group {unknown.pop()}; the groups are {', '.join(names)}")
     wanted = set(arguments.groups or names) - ({"window"} if arguments.headless else set())
 
-    programs = build(arguments.profile, ["--no-default-features" if arguments.headless else "--features=limbus/window"])
+    features = ["--no-default-features" if arguments.headless else "--features=limbus/window"]
+    programs = build(arguments.profile, features, {name for group in wanted for name in BENCHMARKS.get(group, [group])})
     status, lines = 0, ["| Measure | Cores | Result | Target | Met |", "|---|---|---|---|---|"]
     # Beside the build, because /tmp may be held in memory.
     with tempfile.TemporaryDirectory(prefix="bench-", dir=programs["limbus"].parent) as scratch:
