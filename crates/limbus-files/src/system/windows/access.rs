@@ -4,18 +4,18 @@ use std::ffi::c_void;
 use std::fs::File;
 use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
 use std::path::Path;
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 use std::{io, slice};
 
 use windows_sys::Win32::Foundation::{ERROR_SUCCESS, INVALID_HANDLE_VALUE, LocalFree, WIN32_ERROR};
 use windows_sys::Win32::Security::Authorization::{
     ConvertSidToStringSidW, ConvertStringSecurityDescriptorToSecurityDescriptorW, GetNamedSecurityInfoW,
-    SDDL_REVISION_1, SE_FILE_OBJECT, SetNamedSecurityInfoW,
+    SDDL_REVISION_1, SE_FILE_OBJECT,
 };
 use windows_sys::Win32::Security::{
-    ACCESS_ALLOWED_ACE, ACE_HEADER, DACL_SECURITY_INFORMATION, GetAce, GetSecurityDescriptorDacl, GetTokenInformation,
-    OWNER_SECURITY_INFORMATION, PROTECTED_DACL_SECURITY_INFORMATION, PSID, SECURITY_ATTRIBUTES, TOKEN_QUERY,
-    TOKEN_USER, TokenUser,
+    ACCESS_ALLOWED_ACE, ACE_HEADER, DACL_SECURITY_INFORMATION, GetAce, GetTokenInformation, OWNER_SECURITY_INFORMATION,
+    PROTECTED_DACL_SECURITY_INFORMATION, PSID, SECURITY_ATTRIBUTES, SetFileSecurityW, TOKEN_QUERY, TOKEN_USER,
+    TokenUser,
 };
 use windows_sys::Win32::Storage::FileSystem::{
     CREATE_NEW, CreateDirectoryW, CreateFileW, FILE_ATTRIBUTE_NORMAL, FILE_SHARE_DELETE, FILE_SHARE_READ,
@@ -86,14 +86,12 @@ pub(in crate::system) fn share_with_everyone(path: &Path) {
     admit_only(path, &[&user().unwrap(), EVERYONE]).unwrap();
 }
 
+/// Only for this path: the call that would hand the list down also mixes inherited entries in, under Wine.
 fn admit_only(path: &Path, accounts: &[&str]) -> io::Result<()> {
     let (descriptor, path) = (admitting(accounts, path.is_dir())?, wide(path)?);
-    let (parts, mut list) = (DACL_SECURITY_INFORMATION | PROTECTED_DACL_SECURITY_INFORMATION, null_mut());
-    // SAFETY: the path ends in a zero, and the list lies in the descriptor, which outlives both calls.
-    unsafe {
-        check(GetSecurityDescriptorDacl(descriptor.0, &mut 0, &mut list, &mut 0))?;
-        status(SetNamedSecurityInfoW(path.as_ptr(), SE_FILE_OBJECT, parts, null_mut(), null_mut(), list, null()))
-    }
+    let parts = DACL_SECURITY_INFORMATION | PROTECTED_DACL_SECURITY_INFORMATION;
+    // SAFETY: the path ends in a zero, and the descriptor outlives the call.
+    check(unsafe { SetFileSecurityW(path.as_ptr(), parts, descriptor.0) })
 }
 
 /// Gives all rights to these accounts and the system, and inherits none. A folder hands the same down.
