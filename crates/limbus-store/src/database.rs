@@ -75,6 +75,11 @@ pub(crate) fn connect(path: &Path) -> Result<(Connection, bool), Fault> {
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(path, flags)?;
     connection.busy_timeout(PATIENCE)?;
+    if cfg!(windows) {
+        // The first read undoes what a crash left, and in any other mode then deletes the journal. Windows refuses that
+        // while another program has the store open.
+        connection.execute_batch("PRAGMA locking_mode = EXCLUSIVE")?;
+    }
     let (application, version, tables): (u32, u32, u32) = connection.query_row(
         "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version",
         [],
@@ -87,6 +92,10 @@ pub(crate) fn connect(path: &Path) -> Result<(Connection, bool), Fault> {
         _ => return Err(StoreError::Invalid(format!("{} is not a Limbus store", path.display())).into()),
     };
     connection.execute_batch(SETTINGS)?;
+    if cfg!(windows) {
+        // The lock is let go with the next read.
+        connection.execute_batch("PRAGMA locking_mode = NORMAL; PRAGMA user_version")?;
+    }
     Ok((connection, ready))
 }
 

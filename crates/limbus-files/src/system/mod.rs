@@ -58,7 +58,8 @@ mod tests {
         let [first, second] = [(); 2].map(|()| open_lock(folder.path()).unwrap().unwrap());
         first.try_lock().unwrap();
         assert!(matches!(second.try_lock(), Err(fs::TryLockError::WouldBlock)));
-        first.unlock().unwrap();
+        // Wine reports an error although it has unlocked.
+        _ = first.unlock();
         second.try_lock().unwrap();
     }
 

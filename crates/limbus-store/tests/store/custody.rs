@@ -154,7 +154,9 @@ fn purge_leaves_no_piece_of_a_package_or_reference_in_any_file() {
     assert_eq!(problems(&store), []);
 }
 
+/// Windows lets no one move or delete an open database.
 #[test]
+#[cfg(unix)]
 fn saving_into_a_deleted_or_replaced_store_fails() {
     let (desk, store, _) = Desk::with(1);
     fs::rename(desk.path("store"), desk.path("moved")).unwrap();

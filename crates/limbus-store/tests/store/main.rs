@@ -43,7 +43,12 @@ impl Desk {
     }
 
     fn sql(&self, statements: &str) {
-        rusqlite::Connection::open(self.path("store/store.sqlite")).unwrap().execute_batch(statements).unwrap();
+        let connection = rusqlite::Connection::open(self.path("store/store.sqlite")).unwrap();
+        if cfg!(windows) {
+            // An open store's journal cannot be deleted there.
+            connection.execute_batch("PRAGMA journal_mode = PERSIST").unwrap();
+        }
+        connection.execute_batch(statements).unwrap();
     }
 
     fn export(&self, store: &Store) -> Exported {
