@@ -32,7 +32,7 @@ pub(crate) struct Args {
     /// The store that enrollments are saved in
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
-    /// The CUPS printer for print sheets; with it, a kiosk offers them too
+    /// The printer for print sheets; with it, a kiosk offers them too
     #[arg(long, value_name = "NAME")]
     printer: Option<String>,
     /// The size of printed photos, where the profile names no document
