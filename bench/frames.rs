@@ -1,18 +1,17 @@
 //! Writes the practice frames of the crates' benchmarks into a folder, for the peers and for timing the program.
 
+use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use anyhow::Context;
 use image::DynamicImage;
 use image::imageops::FilterType;
 use limbus_imaging::codec::{Codec, encode};
 use limbus_practice::{EyeScene, FaceScene};
-use serde_json::json;
 
-fn main() -> anyhow::Result<()> {
-    let folder = PathBuf::from(env::args_os().nth(1).context("usage: bench-frames FOLDER")?);
-    let save = |name: &str, image: &DynamicImage, codec| -> anyhow::Result<()> {
+fn main() -> Result<(), Box<dyn Error>> {
+    let folder = PathBuf::from(env::args_os().nth(1).ok_or("usage: bench-frames FOLDER")?);
+    let save = |name: &str, image: &DynamicImage, codec| -> Result<(), Box<dyn Error>> {
         Ok(fs::write(folder.join(name), encode(image, codec, None)?)?)
     };
     let face = |width, height| {
@@ -30,5 +29,6 @@ fn main() -> anyhow::Result<()> {
 
     let eye = EyeScene::default().render();
     save("eye.png", &eye.frame().image, Codec::Png)?;
-    Ok(fs::write(folder.join("iris.json"), json!(eye.truth.iris).to_string())?)
+    let iris = eye.truth.iris;
+    Ok(fs::write(folder.join("iris.txt"), format!("{} {} {}", iris.x, iris.y, iris.r))?)
 }

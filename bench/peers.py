@@ -1,7 +1,6 @@
 """Times a peer on the pictures in a folder, and prints the median seconds."""
 
 import itertools
-import json
 import statistics
 import sys
 import time
@@ -30,11 +29,11 @@ def median_seconds(work: Callable[[], object], runs: int) -> float:
 
 def warp_polar(frames: Path) -> float:
     eye = cv2.imread(str(frames / "eye.png"), cv2.IMREAD_GRAYSCALE)
-    iris = json.loads((frames / "iris.json").read_text())
+    x, y, radius = map(float, (frames / "iris.txt").read_text().split())
     flags = cv2.WARP_POLAR_LINEAR | cv2.INTER_LINEAR
     cv2.setNumThreads(1)
     # OpenCV puts the angles in the rows.
-    return median_seconds(lambda: cv2.warpPolar(eye, (64, 512), (iris["x"], iris["y"]), iris["r"], flags), 2000)
+    return median_seconds(lambda: cv2.warpPolar(eye, (64, 512), (x, y), radius, flags), 2000)
 
 
 def landmarks_and_segmentation(files: list[Path], tracked: bool) -> float:

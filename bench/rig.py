@@ -34,13 +34,16 @@ def build(profile: str, features: list[str], benchmarks: set[str]) -> dict[str, 
     def cargo(*arguments: str) -> str:
         return subprocess.run(["cargo", *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    selection = ["--package=limbus", "--bin=limbus", "--example=bench-frames"]
+    selection = ["--package=limbus-practice", "--example=bench-frames"]
     for package in json.loads(cargo("metadata", "--no-deps", "--format-version=1"))["packages"]:
         for target in package["targets"]:
             if target["kind"] == ["bench"] and target["name"] in benchmarks:
                 selection += [f"--package={package['name']}", f"--bench={target['name']}"]
-    options = ["--locked", f"--profile={profile}", "--message-format=json-render-diagnostics", *features]
-    messages = map(json.loads, cargo("build", *options, *selection).splitlines())
+    options = ["--locked", f"--profile={profile}", "--message-format=json-render-diagnostics"]
+    # The program apart, so that it is the one that users get.
+    messages = map(
+        json.loads, (cargo("build", *options, *features) + cargo("build", *options, *selection)).splitlines()
+    )
     return {built["target"]["name"]: Path(built["executable"]) for built in messages if built.get("executable")}
 
 

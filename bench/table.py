@@ -33,7 +33,7 @@ def main() -> int:
         parser.error(f"unknown group {unknown.pop()}; the groups are {', '.join(names)}")
     wanted = set(arguments.groups or names) - ({"window"} if arguments.headless else set())
 
-    features = ["--no-default-features" if arguments.headless else "--features=limbus/window"]
+    features = ["--no-default-features"] if arguments.headless else []
     programs = build(arguments.profile, features, {name for group in wanted for name in BENCHMARKS.get(group, [group])})
     status, lines = 0, ["| Measure | Cores | Result | Target | Met |", "|---|---|---|---|---|"]
     # Beside the build, because /tmp may be held in memory.
