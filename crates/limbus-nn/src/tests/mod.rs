@@ -51,6 +51,29 @@ fn whole_models_match_the_reference() {
     }
 }
 
+/// The last bit of a face's box moves samples, and through them a borderline check.
+#[test]
+fn instruction_sets_that_fuse_products_find_a_face_alike_to_the_bit() {
+    let fusing: Vec<_> = Level::available().into_iter().skip(2).collect();
+    if fusing.is_empty() {
+        eprintln!("this processor fuses no products, so there is nothing to compare");
+    }
+    // As AVX2 gives them.
+    for (model, expected) in [(Model::FullRangeDetector, 2_302_908_998), (Model::Mesh, 969_360_148)] {
+        let graph = fuse::fuse(tflite::parse(model.file()).unwrap());
+        for &level in &fusing {
+            let plan = Plan::new(graph.clone(), level);
+            let mut buffers = plan.buffers();
+            let input = plan.input(&mut buffers);
+            input.copy_from_slice(&noise(input.len(), 1));
+            plan.run(&mut buffers);
+            let bits = plan.output(&buffers, 0).iter().map(|value| value.to_bits());
+            let digest = bits.fold(0_u32, |digest, bits| digest.wrapping_mul(31).wrapping_add(bits));
+            assert_eq!(digest, expected, "{model:?} on {level:?}");
+        }
+    }
+}
+
 #[test]
 fn sessions_have_the_documented_sizes() {
     let documented: [(Model, usize, &[usize]); 5] = [

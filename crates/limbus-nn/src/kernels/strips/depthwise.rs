@@ -1,5 +1,5 @@
-//! Depthwise convolution over 3×3. Each column of the window is summed where it lies, and the sums are then moved
-//! sideways, so that no load straddles two strips.
+//! Depthwise convolution over 3×3. It adds in the same order as the one on pixels, so that a model's answer does not
+//! depend on the processor's width.
 
 use crate::buffer::Buffer;
 use crate::graph::{Filter, Shape};
@@ -46,25 +46,36 @@ impl Depthwise {
                 &start.and_then(|start| input.get(start..start + input_row)).unwrap_or(&self.zeros)[..input_row]
             });
             for (channel, (window, &bias)) in self.windows.iter().zip(&self.filter.bias).enumerate() {
-                let mut sums = Sums { rows, weights: [[zero; SIZE]; SIZE], starts: [zero, simd.splat(bias), zero] };
-                for (weights, window) in sums.weights.iter_mut().zip(window) {
+                let mut weights = [[zero; SIZE]; SIZE];
+                for (weights, window) in weights.iter_mut().zip(window) {
                     *weights = [simd.splat(window[0]), simd.splat(window[1]), simd.splat(window[2])];
                 }
-                let first = channel * S::LANES;
-                let (mut previous_left, mut next) = (zero, sums.of::<STRIDE, LEFT>(simd, first, 0, strip_len));
+                let (first, bias) = (channel * S::LANES, simd.splat(bias));
+                let mut previous = [[zero; SIZE]; SIZE];
+                let mut next = windows::<S, STRIDE, LEFT>(simd, rows, first, strip_len);
                 for strip in 0..strips {
-                    let [left, middle, mut right] = next;
+                    let mut here = next;
                     if strip + 1 < strips {
-                        next = sums.of::<STRIDE, LEFT>(simd, first, strip + 1, strip_len);
+                        next =
+                            windows::<S, STRIDE, LEFT>(simd, rows, first + STRIDE * (strip + 1) * strip_len, strip_len);
                     } else {
-                        (next, right) = ([zero; SIZE], simd.mul(right, in_last_strip));
+                        next = [[zero; SIZE]; SIZE];
+                        for y in 0..SIZE {
+                            here[y][2] = simd.mul(here[y][2], in_last_strip);
+                        }
                     }
-                    let from_left = if LEFT { simd.lanes_before(previous_left, left) } else { left };
-                    let from_right = if RIGHT { simd.lanes_after(right, next[2]) } else { right };
-                    let mut total = [simd.add(simd.add(middle, from_left), from_right)];
-                    activate_channel(simd, &self.filter.activation, channel, &mut total);
-                    simd.store(total[0], &mut output[first + strip * strip_len..]);
-                    previous_left = left;
+                    let mut sum = [bias];
+                    for y in 0..SIZE {
+                        let [left, middle, right] = here[y];
+                        let left = if LEFT { simd.lanes_before(previous[y][0], left) } else { left };
+                        let right = if RIGHT { simd.lanes_after(right, next[y][2]) } else { right };
+                        for (value, weight) in [left, middle, right].into_iter().zip(weights[y]) {
+                            sum[0] = simd.mul_add(value, weight, sum[0]);
+                        }
+                    }
+                    activate_channel(simd, &self.filter.activation, channel, &mut sum);
+                    simd.store(sum[0], &mut output[first + strip * strip_len..]);
+                    previous = here;
                 }
             }
         }
@@ -82,36 +93,23 @@ impl Vectorized for Depthwise {
     }
 }
 
-/// One channel of three rows, to be summed with each column of its window.
-struct Sums<'a, S: Simd> {
-    rows: [&'a [f32]; SIZE],
-    weights: [[S::Vector; SIZE]; SIZE],
-    starts: [S::Vector; SIZE],
-}
-
-impl<S: Simd> Sums<'_, S> {
-    #[inline(always)]
-    fn of<const STRIDE: usize, const LEFT: bool>(
-        &self,
-        simd: S,
-        first: usize,
-        strip: usize,
-        strip_len: usize,
-    ) -> [S::Vector; SIZE] {
-        let (mut sums, at) = (self.starts, first + STRIDE * strip * strip_len);
-        for y in 0..SIZE {
-            let row = self.rows[y];
-            let mut columns = [simd.load(&row[at..]); SIZE];
-            if STRIDE == 2 {
-                // A strip beyond the row's end would only fill idle lanes.
-                let second = if at + strip_len < row.len() { at + strip_len } else { at };
-                let [evens, odds] = simd.unzip(columns[0], simd.load(&row[second..]));
-                columns = if LEFT { [odds, evens, odds] } else { [evens, odds, evens] };
-            }
-            for x in 0..SIZE {
-                sums[x] = simd.mul_add(columns[x], self.weights[y][x], sums[x]);
-            }
+/// What each row and column of a strip's windows takes, before it is moved sideways.
+#[inline(always)]
+fn windows<S: Simd, const STRIDE: usize, const LEFT: bool>(
+    simd: S,
+    rows: [&[f32]; SIZE],
+    at: usize,
+    strip_len: usize,
+) -> [[S::Vector; SIZE]; SIZE] {
+    let mut windows = [[simd.splat(0.0); SIZE]; SIZE];
+    for (columns, row) in windows.iter_mut().zip(rows) {
+        *columns = [simd.load(&row[at..]); SIZE];
+        if STRIDE == 2 {
+            // A strip beyond the row's end would only fill idle lanes.
+            let second = if at + strip_len < row.len() { at + strip_len } else { at };
+            let [evens, odds] = simd.unzip(columns[0], simd.load(&row[second..]));
+            *columns = if LEFT { [odds, evens, odds] } else { [evens, odds, evens] };
         }
-        sums
     }
+    windows
 }
