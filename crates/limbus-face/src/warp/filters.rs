@@ -10,6 +10,8 @@ use super::{Canvas, Placement};
 /// Bits after the point in a fixed-point coordinate.
 const FRACTION: u32 = 20;
 const RUN: usize = 64;
+/// About so many grid pixels share a cache line of the picture.
+const SUMMONED: usize = 4;
 
 pub(super) type Fixed = (i64, i64);
 /// A pixel, and the byte after it.
@@ -47,7 +49,7 @@ impl Filter for Bilinear {
         for pixels in pixels.chunks_mut(RUN) {
             let [across, down] = [(x, step.0), (y, step.1)].map(|(start, step)| shares(start, step));
             for nth in 0..pixels.len() {
-                let at = (y >> FRACTION) as usize * row_length + 3 * (x >> FRACTION) as usize;
+                let at = offset(x, y, row_length);
                 let (upper, lower) = (&upper[at..at + 7], &lower[at..at + 7]);
                 for (corner, samples) in corners.iter_mut().zip([upper, &upper[3..], lower, &lower[3..]]) {
                     corner[nth] = word(samples, 0);
@@ -158,11 +160,18 @@ impl<const N: usize> Filter for Taps<N> {
     #[inline(never)]
     fn within(&self, canvas: &Canvas, mut start: Fixed, step: Fixed, pixels: &mut [[u8; 3]]) {
         let (samples, row_length, mut words) = (&canvas.samples[..], 3 * canvas.width, [[[[0; 4]; RUN]; N]; N]);
+        for (right, down) in self.0.map(|taps| taps[0]) {
+            let columns = (0..pixels.len() as i64).step_by(SUMMONED);
+            summon(
+                samples,
+                columns.map(|x| offset(start.0 + right + x * step.0, start.1 + down + x * step.1, row_length)),
+            );
+        }
         for pixels in pixels.chunks_mut(RUN) {
             for (&(right, down), words) in self.0.as_flattened().iter().zip(words.as_flattened_mut()) {
                 let (mut x, mut y) = (start.0 + right, start.1 + down);
                 for fetched in &mut words[..pixels.len()] {
-                    *fetched = word(samples, (y >> FRACTION) as usize * row_length + 3 * (x >> FRACTION) as usize);
+                    *fetched = word(samples, offset(x, y, row_length));
                     (x, y) = (x + step.0, y + step.1);
                 }
             }
@@ -176,6 +185,17 @@ impl<const N: usize> Filter for Taps<N> {
 #[inline]
 fn whole(at: i64, size: usize) -> usize {
     (at >> FRACTION).max(0).min(size as i64 - 1) as usize
+}
+
+#[inline]
+fn offset(x: i64, y: i64, row_length: usize) -> usize {
+    (y >> FRACTION) as usize * row_length + 3 * (x >> FRACTION) as usize
+}
+
+/// Reads places in quick succession, so that the waits for memory overlap.
+#[inline]
+fn summon(samples: &[u8], places: impl Iterator<Item = usize>) {
+    std::hint::black_box(places.fold(0, |bits, at| bits | samples[at]));
 }
 
 #[inline]
