@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::graph::{Graph, Node, Op, StripOp, volume};
+use crate::graph::{Graph, LineOp, Node, Op, volume};
 
 /// So many values may wait between two operations, and still leave room in the second-level cache.
 const CACHED_VALUES: usize = 140_000;
@@ -31,13 +31,17 @@ impl Window {
         let ([batch, height, ..], output) = (graph.shape(node.inputs[input]), graph.shape(node.output));
         match &node.op {
             _ if batch > 1 || output[0] > 1 => None,
-            Op::Conv(filter) if input == 0 => Some(Self { size: filter.size, stride: filter.stride, before: 0 }),
-            Op::Depthwise { filter, before } | Op::Strips(StripOp::Depthwise { filter, before, .. }) => {
+            Op::Conv(filter) | Op::Lines(LineOp::Conv(filter)) if input == 0 => {
+                Some(Self { size: filter.size, stride: filter.stride, before: 0 })
+            }
+            Op::Depthwise { filter, before } | Op::Lines(LineOp::Depthwise { filter, before, .. }) => {
                 Some(Self { size: filter.size, stride: filter.stride, before: before[0] })
             }
-            Op::MaxPool => Some(Self { size: 2, stride: 2, before: 0 }),
-            Op::Pad { before } => Some(Self { before: before[0], ..Self::ONE_ROW }),
-            Op::Conv(_) | Op::Activate(_) | Op::Unary(_) | Op::Binary(..) | Op::Strips(_) => {
+            Op::MaxPool | Op::Lines(LineOp::MaxPool) => Some(Self { size: 2, stride: 2, before: 0 }),
+            Op::Pad { before } | Op::Lines(LineOp::ColorColumns { before }) => {
+                Some(Self { before: before[0], ..Self::ONE_ROW })
+            }
+            Op::Conv(_) | Op::Activate(_) | Op::Unary(_) | Op::Binary(..) | Op::Lines(_) => {
                 (height == output[1]).then_some(Self::ONE_ROW)
             }
             Op::Resize | Op::Sum { .. } | Op::Gather(_) | Op::Concat => None,
@@ -64,8 +68,10 @@ impl Band {
     /// The node's operation as it applies to just those rows.
     pub(crate) fn op(&self, graph: &Graph) -> Op {
         let mut op = graph.nodes[self.node].op.clone();
-        if let Op::Depthwise { before, .. } | Op::Strips(StripOp::Depthwise { before, .. }) | Op::Pad { before } =
-            &mut op
+        if let Op::Depthwise { before, .. }
+        | Op::Lines(LineOp::Depthwise { before, .. })
+        | Op::Pad { before }
+        | Op::Lines(LineOp::ColorColumns { before }) = &mut op
         {
             before[0] = self.padding(graph);
         }

@@ -5,10 +5,7 @@ use std::mem;
 use crate::graph::{Activation, Binary, Graph, Node, Op, TensorId};
 
 pub(crate) fn fuse(mut graph: Graph) -> Graph {
-    let mut readers = vec![0; graph.tensors.len()];
-    for &tensor in graph.nodes.iter().flat_map(|node| &node.inputs).chain(&graph.outputs) {
-        readers[tensor] += 1;
-    }
+    let readers = graph.readers();
     let nodes = mem::take(&mut graph.nodes);
     let mut fuser = Fuser { graph, readers };
     for node in nodes {

@@ -3,6 +3,9 @@
 /// Batch, height, width and channels. Lower ranks are filled up with ones in front.
 pub(crate) type Shape = [usize; 4];
 
+/// The channels of a picture as it goes into a model.
+pub(crate) const COLORS: usize = 3;
+
 /// An index into [`Graph::tensors`].
 pub(crate) type TensorId = usize;
 
@@ -60,16 +63,25 @@ pub(crate) enum Op {
     Gather(Vec<u32>),
     /// The values of the inputs, one after the other.
     Concat,
-    Strips(StripOp),
+    Lines(LineOp),
 }
 
-/// An operation on pictures in strips, whose widths are filled up to whole strips. See [`crate::arrange`].
+/// An operation on pictures in lines, whose widths are filled up to whole vectors. See [`crate::arrange`].
 #[derive(Clone)]
-pub(crate) enum StripOp {
+pub(crate) enum LineOp {
     Enter,
     Leave,
-    /// As [`Op::Conv`], with a size and a stride of 1.
-    Pointwise(Filter),
+    /// From a color picture in pixels, padded as by [`Op::Pad`]: the lines under each column of a window of 3 with a
+    /// stride of 2.
+    ColorColumns {
+        before: [usize; 2],
+    },
+    /// The lines of the even columns, then those of the odd ones.
+    PairColumns,
+    /// As [`Op::Conv`], on an input that has lines for each column of the window.
+    Conv(Filter),
+    /// As [`Op::MaxPool`], on pairs of columns.
+    MaxPool,
     /// As [`Op::Depthwise`], with a size of 3. `width` is the output's true one.
     Depthwise {
         filter: Filter,
@@ -85,6 +97,14 @@ pub(crate) struct Filter {
     pub(crate) weights: Vec<f32>,
     pub(crate) bias: Vec<f32>,
     pub(crate) activation: Activation,
+}
+
+impl Filter {
+    /// Whether so many of its weights are zero that it pays to pass over them.
+    pub(crate) fn is_sparse(&self) -> bool {
+        const DENSEST: f32 = 0.4;
+        self.weights.iter().filter(|&&weight| weight != 0.0).count() as f32 <= DENSEST * self.weights.len() as f32
+    }
 }
 
 #[derive(Clone, PartialEq)]
@@ -132,5 +152,20 @@ impl Graph {
         let output = self.add_tensor(shape, None);
         self.nodes.push(Node { op, inputs: inputs.to_vec(), output });
         output
+    }
+
+    /// How often each tensor is an operation's input or the model's output.
+    pub(crate) fn readers(&self) -> Vec<usize> {
+        let mut readers = vec![0; self.tensors.len()];
+        for &tensor in self.nodes.iter().flat_map(|node| &node.inputs).chain(&self.outputs) {
+            readers[tensor] += 1;
+        }
+        readers
+    }
+
+    /// Removes the operations whose results nothing takes.
+    pub(crate) fn drop_unread(&mut self) {
+        let readers = self.readers();
+        self.nodes.retain(|node| readers[node.output] > 0);
     }
 }

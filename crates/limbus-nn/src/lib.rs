@@ -36,7 +36,7 @@ pub use blendshapes::{BLENDSHAPE_LANDMARKS, BLENDSHAPE_NAMES};
 use buffer::Buffer;
 pub use canonical::{CanonicalFace, canonical_face};
 pub use encoder::Encoder;
-use plan::Plan;
+use plan::{Plan, Samples};
 use simd::Level;
 pub use simd::instruction_set;
 
@@ -113,6 +113,15 @@ impl Session {
 
     pub fn run(&mut self) {
         self.plan.run(&mut self.buffers);
+    }
+
+    /// Runs on a picture whose samples go from `black` to 1. It is faster than filling the [input](Self::input), which
+    /// it overwrites.
+    ///
+    /// # Panics
+    /// Unless the picture has the size of the input.
+    pub fn run_on(&mut self, pixels: &[[u8; 3]], black: f32) {
+        self.plan.run_on(&mut self.buffers, Samples { samples: pixels.as_flattened(), black });
     }
 
     /// An output of the last run.

@@ -7,6 +7,7 @@ use crate::bands::Band;
 use crate::buffer::Buffer;
 use crate::graph::{Graph, TensorId, volume};
 
+#[derive(Clone)]
 pub(crate) struct Place {
     pub(crate) buffer: usize,
     pub(crate) values: Range<usize>,

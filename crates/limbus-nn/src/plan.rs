@@ -10,7 +10,7 @@ use crate::buffer::Buffer;
 use crate::graph::{Graph, Shape, TensorId};
 use crate::kernels::{self, Kernel};
 use crate::memory::{Memory, Place};
-use crate::simd::Level;
+use crate::simd::{Level, Simd, Task};
 
 pub(crate) struct Plan {
     kernels: Vec<Box<dyn Kernel>>,
@@ -19,6 +19,7 @@ pub(crate) struct Plan {
     constants: Vec<(Place, Vec<f32>)>,
     input: Place,
     outputs: Vec<Place>,
+    level: Level,
 }
 
 struct Step {
@@ -58,7 +59,7 @@ impl Plan {
             let inputs = [0, 1].map(|nth| reads.get(nth).and_then(|(input, rows)| memory.read(*input, rows)));
             steps.push(Step { kernel, inputs, output, kept });
         }
-        Self { kernels, steps, buffer_lens: memory.buffer_lens, constants, input, outputs }
+        Self { kernels, steps, buffer_lens: memory.buffer_lens, constants, input, outputs, level }
     }
 
     pub(crate) fn buffers(&self) -> Vec<Buffer> {
@@ -78,14 +79,52 @@ impl Plan {
     }
 
     pub(crate) fn run(&self, buffers: &mut [Buffer]) {
+        self.steps.iter().for_each(|step| self.perform(step, &step.inputs, buffers));
+    }
+
+    /// Each band's samples become numbers just before they are read, and all in one place, which stays in the cache.
+    pub(crate) fn run_on(&self, buffers: &mut [Buffer], picture: Samples) {
+        assert_eq!(picture.samples.len(), self.input.values.len(), "the model takes a picture of one size");
         for step in &self.steps {
-            let mut output = mem::take(&mut buffers[step.output.buffer]);
-            output.copy_within(step.kept.clone(), 0);
-            let [first, second] =
-                step.inputs.each_ref().map(|place| place.as_ref().map_or(&[][..], |it| it.of(buffers)));
-            self.kernels[step.kernel].run(first, second, &mut output[step.output.values.clone()]);
-            buffers[step.output.buffer] = output;
+            let (mut inputs, mut filled) = (step.inputs.clone(), 0);
+            for place in inputs.iter_mut().flatten().filter(|place| place.buffer == self.input.buffer) {
+                let band = Samples { samples: &picture.samples[place.values.clone()], ..picture };
+                place.values = filled..filled + band.samples.len();
+                filled = place.values.end;
+                self.level.perform((band, &mut buffers[place.buffer][place.values.clone()]));
+            }
+            self.perform(step, &inputs, buffers);
         }
+    }
+
+    fn perform(&self, step: &Step, inputs: &[Option<Place>; 2], buffers: &mut [Buffer]) {
+        let mut output = mem::take(&mut buffers[step.output.buffer]);
+        output.copy_within(step.kept.clone(), 0);
+        let [first, second] = inputs.each_ref().map(|place| place.as_ref().map_or(&[][..], |it| it.of(buffers)));
+        self.kernels[step.kernel].run(first, second, &mut output[step.output.values.clone()]);
+        buffers[step.output.buffer] = output;
+    }
+}
+
+/// A picture's bytes, which stand for the numbers from `black` to 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Samples<'a> {
+    pub(crate) samples: &'a [u8],
+    pub(crate) black: f32,
+}
+
+impl Task for (Samples<'_>, &mut [f32]) {
+    fn perform<S: Simd>(self, simd: S) {
+        let (Samples { samples, black }, numbers) = self;
+        let gain = (1.0 - black) / 255.0;
+        simd.enter(
+            #[inline(always)]
+            || {
+                for (number, &sample) in numbers.iter_mut().zip(samples) {
+                    *number = black + gain * f32::from(sample);
+                }
+            },
+        );
     }
 }
 

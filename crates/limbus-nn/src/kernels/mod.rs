@@ -1,4 +1,4 @@
-//! The arithmetic. Outside `strips`, channels lie next to each other in memory, and vectors run along them.
+//! The arithmetic. Outside `lines`, channels lie next to each other in memory, and vectors run along them.
 
 // Counted loops over small arrays are what the compiler unrolls into registers.
 #![allow(clippy::needless_range_loop)]
@@ -6,8 +6,8 @@
 mod conv;
 mod depthwise;
 mod elementwise;
+mod lines;
 mod spatial;
-mod strips;
 
 use crate::graph::{Activation, Binary, Op, Shape, volume};
 use crate::simd::{Level, Simd, Vectorized};
@@ -53,7 +53,7 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
             head.copy_from_slice(first);
             tail.copy_from_slice(second);
         }),
-        Op::Strips(op) => strips::prepare(op, inputs, output, widest),
+        Op::Lines(op) => lines::prepare(op, inputs, output, widest),
     }
 }
 
@@ -77,26 +77,21 @@ fn vectorized(level: Level, work: impl Vectorized + Send + Sync + 'static) -> Bo
 /// Activates vectors that all start at `channel`.
 #[inline(always)]
 fn activate<S: Simd, const N: usize>(simd: S, activation: &Activation, channel: usize, vectors: &mut [S::Vector; N]) {
-    activate_by::<S, N, false>(simd, activation, channel, vectors);
+    activate_by::<S, false>(simd, activation, channel, vectors);
 }
 
 /// Activates vectors whose lanes all belong to `channel`.
 #[inline(always)]
-fn activate_channel<S: Simd, const N: usize>(
-    simd: S,
-    activation: &Activation,
-    channel: usize,
-    vectors: &mut [S::Vector; N],
-) {
-    activate_by::<S, N, true>(simd, activation, channel, vectors);
+fn activate_channel<S: Simd>(simd: S, activation: &Activation, channel: usize, vectors: &mut [S::Vector]) {
+    activate_by::<S, true>(simd, activation, channel, vectors);
 }
 
 #[inline(always)]
-fn activate_by<S: Simd, const N: usize, const ONE_CHANNEL: bool>(
+fn activate_by<S: Simd, const ONE_CHANNEL: bool>(
     simd: S,
     activation: &Activation,
     channel: usize,
-    vectors: &mut [S::Vector; N],
+    vectors: &mut [S::Vector],
 ) {
     let zero = simd.splat(0.0);
     match activation {

@@ -17,7 +17,7 @@ use std::sync::LazyLock;
 
 use portable::Portable;
 pub(crate) use products::{Products, TILE_ROWS, ZERO};
-pub(crate) use strided::{load_strided, pieces, store_strided};
+pub(crate) use strided::{load_strided, load_tile, pieces, store_strided, store_tile};
 
 /// An instruction set. Holding a value proves that the processor has it.
 pub(crate) trait Simd: Copy {
@@ -46,6 +46,8 @@ pub(crate) trait Simd: Copy {
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     /// The even lanes of `a` and then of `b`, and likewise the odd ones.
     fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+    /// The lanes of `a` and `b` in turn, which undoes [`unzip`](Self::unzip).
+    fn zip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
     /// In each lane, what lies one lane earlier in a row of vectors.
     fn lanes_before(self, previous: Self::Vector, vector: Self::Vector) -> Self::Vector;
     /// In each lane, what lies one lane later.

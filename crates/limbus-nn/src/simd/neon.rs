@@ -58,6 +58,12 @@ impl Simd for Neon {
         unsafe { [vuzp1q_f32(a, b), vuzp2q_f32(a, b)] }
     }
 
+    #[inline(always)]
+    fn zip(self, a: float32x4_t, b: float32x4_t) -> [float32x4_t; 2] {
+        // SAFETY: the target has the instructions.
+        unsafe { [vzip1q_f32(a, b), vzip2q_f32(a, b)] }
+    }
+
     methods! {
         add(a, b) = vaddq_f32(a, b);
         sub(a, b) = vsubq_f32(a, b);

@@ -70,6 +70,12 @@ impl<const N: usize> Simd for Portable<N> {
     }
 
     #[inline(always)]
+    fn zip(self, a: [f32; N], b: [f32; N]) -> [[f32; N]; 2] {
+        let in_turn = |at: usize| [a, b][at % 2][at / 2];
+        [array::from_fn(in_turn), array::from_fn(|lane| in_turn(N + lane))]
+    }
+
+    #[inline(always)]
     fn lanes_before(self, previous: [f32; N], vector: [f32; N]) -> [f32; N] {
         array::from_fn(|lane| joined(previous, vector, N + lane - 1))
     }

@@ -49,6 +49,54 @@ pub(crate) fn store_strided<S: Simd, const N: usize>(
     }
 }
 
+/// Panics unless `TALL` rows of `len` values, `stride` apart from `start` on, lie within `total` values.
+#[inline(always)]
+fn check_tile<const TALL: usize>(total: usize, start: u32, stride: u32, len: usize) {
+    const { assert!(TALL >= 1 && TALL <= 16) };
+    let reach = (TALL as i64 - 1) * i64::from(stride) + len as i64;
+    assert!(i64::from(start) <= total as i64 - reach, "a tile leaves its tensor");
+}
+
+/// `TALL` rows of `WIDE` vectors.
+#[inline(always)]
+pub(crate) fn load_tile<S: Simd, const TALL: usize, const WIDE: usize>(
+    simd: S,
+    values: &[f32],
+    start: u32,
+    stride: usize,
+) -> [[S::Vector; WIDE]; TALL] {
+    let stride = stride as u32;
+    check_tile::<TALL>(values.len(), start, stride, WIDE * S::LANES);
+    let mut tile = [[simd.splat(0.0); WIDE]; TALL];
+    for (y, row) in tile.iter_mut().enumerate() {
+        for (x, vector) in row.iter_mut().enumerate() {
+            let at = y * stride as usize + x * S::LANES + start as usize;
+            // SAFETY: the last vector was checked to end within `values`, and no other ends later.
+            *vector = simd.load(unsafe { values.get_unchecked(at..at + S::LANES) });
+        }
+    }
+    tile
+}
+
+#[inline(always)]
+pub(crate) fn store_tile<S: Simd, const TALL: usize, const WIDE: usize>(
+    simd: S,
+    tile: [[S::Vector; WIDE]; TALL],
+    values: &mut [f32],
+    start: u32,
+    stride: usize,
+) {
+    let stride = stride as u32;
+    check_tile::<TALL>(values.len(), start, stride, WIDE * S::LANES);
+    for (y, row) in tile.iter().enumerate() {
+        for (x, &vector) in row.iter().enumerate() {
+            let at = y * stride as usize + x * S::LANES + start as usize;
+            // SAFETY: the last vector was checked to end within `values`, and no other ends later.
+            simd.store(vector, unsafe { values.get_unchecked_mut(at..at + S::LANES) });
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::pieces;

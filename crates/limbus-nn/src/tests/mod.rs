@@ -92,6 +92,21 @@ fn sessions_have_the_documented_sizes() {
     }
 }
 
+#[test]
+fn a_run_on_pixels_gives_what_one_on_their_numbers_does() {
+    for model in [Model::ShortRangeDetector, Model::FullRangeDetector, Model::Mesh, Model::Segmentation] {
+        let (mut by_pixels, mut by_numbers) = (Session::new(model), Session::new(model));
+        let samples: Vec<u8> =
+            noise(by_numbers.input().len(), 3).iter().map(|value| (value.abs() * 256.0) as u8).collect();
+        for (number, &sample) in by_numbers.input().iter_mut().zip(&samples) {
+            *number = -1.0 + 2.0 / 255.0 * f32::from(sample);
+        }
+        by_numbers.run();
+        by_pixels.run_on(samples.as_chunks().0, -1.0);
+        assert!(by_pixels.output(0) == by_numbers.output(0), "{model:?}");
+    }
+}
+
 /// The reference shares the parser with the kernels, so only another runtime can vouch for the parser. These are
 /// LiteRT's sums of the magnitudes in each model's first two outputs, weighted by place so that order counts.
 #[test]

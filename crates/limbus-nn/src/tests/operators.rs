@@ -4,7 +4,7 @@ use super::{assert_matches_reference, noise};
 use crate::arrange::arrange;
 use crate::bands;
 use crate::fuse::fuse;
-use crate::graph::{Activation, Binary, Filter, Graph, Op, Shape, TensorId, Unary, volume};
+use crate::graph::{Activation, Binary, Filter, Graph, LineOp, Op, Shape, TensorId, Unary, volume};
 
 /// Below, at and between the vector widths, and beyond one panel.
 const CHANNELS: [usize; 10] = [1, 3, 4, 7, 8, 16, 21, 42, 64, 97];
@@ -97,7 +97,7 @@ fn depthwise_with_its_own_and_with_explicit_padding() {
 }
 
 #[test]
-fn sparse_blocks_run_in_strips() {
+fn sparse_blocks_run_in_lines() {
     let sparse = |graph: &mut Graph, input: TensorId, channels: usize| {
         let [_, height, width, depth] = graph.shape(input);
         let mut filter = filter(1, 1, depth, channels);
@@ -114,11 +114,32 @@ fn sparse_blocks_run_in_strips() {
                 let filtered = graph.add_node(depthwise, &[narrowed], [1, 8 / stride, width / stride, narrow]);
                 let output = activated(graph, filtered, activation);
                 graph.outputs = vec![output];
-                let in_strips = arrange(fuse(graph.clone()), 8).nodes.into_iter().map(|node| node.op);
-                assert_eq!(in_strips.filter(|op| matches!(op, Op::Strips(_))).count(), 5);
+                let in_lines = arrange(fuse(graph.clone()), 8).nodes.into_iter().map(|node| node.op);
+                assert_eq!(in_lines.filter(|op| matches!(op, Op::Lines(_))).count(), 5);
                 output
             });
         }
+    }
+}
+
+#[test]
+fn a_color_picture_goes_straight_into_lines_and_is_halved_there() {
+    for (before, width, channels) in [(0, 128, 16), (1, 64, 8), (1, 192, 18)] {
+        check([1, 12, width, 3], |graph, input| {
+            let padded = graph.add_node(Op::Pad { before: [before; 2] }, &[input], [1, 13, width + 1, 3]);
+            let first = graph.add_node(Op::Conv(filter(3, 2, 3, channels)), &[padded], [1, 6, width / 2, channels]);
+            let first = activated(graph, first, Activation::HardSwish);
+            let shape = [1, 3, width / 4, channels];
+            let pooled = graph.add_node(Op::MaxPool, &[first], shape);
+            let halved = graph.add_node(Op::Conv(filter(2, 2, channels, channels)), &[first], shape);
+            let halved = activated(graph, halved, Activation::Relu);
+            let output = graph.add_node(Op::Binary(Binary::Add, Activation::None), &[pooled, halved], shape);
+            graph.outputs = vec![output];
+            let ops: Vec<_> = arrange(fuse(graph.clone()), 8).nodes.into_iter().map(|node| node.op).collect();
+            assert!(matches!(ops[0], Op::Lines(LineOp::ColorColumns { .. })));
+            assert_eq!(ops.iter().any(|op| matches!(op, Op::Lines(LineOp::MaxPool))), channels <= 16);
+            output
+        });
     }
 }
 

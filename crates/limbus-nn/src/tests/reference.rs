@@ -89,7 +89,7 @@ fn value(op: &Op, inputs: &[View], shape: Shape, index: usize) -> f64 {
             (0..*count).map(|nth| f64::from(input.values[first + nth * stride])).sum::<f64>() * f64::from(*scale)
         }
         Op::Gather(indices) => input.values[indices[index] as usize].into(),
-        Op::Strips(_) => unreachable!("only a plan has strips"),
+        Op::Lines(_) => unreachable!("only a plan has lines"),
         Op::Concat => {
             input.values.get(index).unwrap_or_else(|| &inputs[1].values[index - input.values.len()]).to_owned().into()
         }
