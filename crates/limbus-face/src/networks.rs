@@ -65,7 +65,7 @@ impl Networks {
         };
         let (side, layers) = range.layout();
         let grid = view.grid(side);
-        run(session, &canvas.sample(grid, side, side), -1.0);
+        session.run_on(&canvas.sample(grid, side, side), -1.0);
         let anchors = layers.iter().flat_map(|&(cells, each)| {
             let middle = move |cell: usize| (cell as f64 + 0.5) * side as f64 / cells as f64 - 0.5;
             (0..cells * cells * each)
@@ -107,7 +107,7 @@ impl Networks {
         if mirrored {
             pixels.chunks_mut(MESH_SIDE).for_each(<[_]>::reverse);
         }
-        run(&mut self.mesh, &pixels, 0.0);
+        self.mesh.run_on(&pixels, 0.0);
         let points = self.mesh.output(0).as_chunks::<3>().0;
         let in_frame = |&[x, y, _]: &[f32; 3]| {
             let x = if mirrored { MESH_SIDE as f32 - x } else { x };
@@ -145,16 +145,7 @@ impl Networks {
     }
 
     pub(crate) fn segment(&mut self, pixels: &[[u8; 3]]) -> Vec<bool> {
-        run(&mut self.segmentation, pixels, 0.0);
+        self.segmentation.run_on(pixels, 0.0);
         self.segmentation.output(0).iter().map(|&person| person > 0.5).collect()
     }
-}
-
-/// Runs a model whose input goes from `black` to 1.
-fn run(session: &mut Session, pixels: &[[u8; 3]], black: f32) {
-    let gain = (1.0 - black) / 255.0;
-    for (input, &sample) in session.input().iter_mut().zip(pixels.as_flattened()) {
-        *input = black + gain * f32::from(sample);
-    }
-    session.run();
 }

@@ -119,8 +119,8 @@ fn near(at: usize, reach: usize) -> Range<usize> {
 fn free_cells(scene: &Scene, head: &Geometry, in_crop: impl Fn(Point) -> bool) -> Vec<Cell> {
     let mut taken = vec![false; CELLS * CELLS];
     for (y, row) in scene.person.chunks(SIDE).enumerate() {
-        for (x, pixels) in row.chunks(CELL).enumerate() {
-            taken[y / CELL * CELLS + x] |= pixels.contains(&true);
+        for (taken, pixels) in taken[y / CELL * CELLS..].iter_mut().zip(row.as_chunks::<CELL>().0) {
+            *taken |= *pixels != [false; CELL];
         }
     }
     let clear = |x, y, reach| !near(y, reach).any(|y| taken[y * CELLS..][near(x, reach)].contains(&true));
@@ -197,26 +197,26 @@ fn places(x: usize, y: usize) -> impl Iterator<Item = usize> {
 }
 
 fn has_line(scene: &Scene, x: usize, y: usize, step: u16) -> bool {
-    const AROUND: usize = CELL + 2;
-    let mut around = [[[0; 3]; AROUND]; AROUND];
-    for (row, pixels) in around.iter_mut().enumerate() {
-        pixels.copy_from_slice(&scene.pixels[(y * CELL + row - 1) * SIDE + x * CELL - 1..][..AROUND]);
+    /// A cell's row of samples, filled up to whole vectors.
+    const RUN: usize = 16;
+    let mut around = [[0_i16; RUN + 8]; CELL + 2];
+    for (row, samples) in around.iter_mut().enumerate() {
+        let pixels = &scene.pixels[(y * CELL + row - 1) * SIDE + x * CELL - 1..][..CELL + 2];
+        samples.iter_mut().zip(pixels.as_flattened()).for_each(|(sample, &level)| *sample = level.into());
     }
-    let mut on_line = 0;
-    for (y, x) in (0..CELL * CELL).map(|at| (at / CELL, at % CELL)) {
-        let mut strongest = 0;
-        for channel in [0, 1, 2] {
+    let on_line = around.array_windows().map(|[above, here, below]| {
+        let mut strengths = [0; RUN];
+        for (at, strength) in strengths.iter_mut().enumerate() {
             // Sums of three along the line keep sensor noise from counting as texture.
-            let (mut across, mut down) = (0, 0);
-            for along in 0..3 {
-                across += i32::from(around[y + along][x + 2][channel]) - i32::from(around[y + along][x][channel]);
-                down += i32::from(around[y + 2][x + along][channel]) - i32::from(around[y][x + along][channel]);
-            }
-            strongest = strongest.max(across.abs()).max(down.abs());
+            let [left, middle, right] = [at, at + 3, at + 6];
+            let across = above[right] + here[right] + below[right] - above[left] - here[left] - below[left];
+            let down = below[left] + below[middle] + below[right] - above[left] - above[middle] - above[right];
+            *strength = across.abs().max(down.abs());
         }
-        on_line += usize::from(strongest > 3 * i32::from(step));
-    }
-    on_line >= CELL
+        let pixels = &strengths.as_chunks::<3>().0[..CELL];
+        pixels.iter().filter(|&&[red, green, blue]| red.max(green).max(blue) > 3 * step.cast_signed()).count()
+    });
+    on_line.sum::<usize>() >= CELL
 }
 
 /// B.2.9.3 allows one even slope of brightness, so a plane is fitted and what is left is the shadow.

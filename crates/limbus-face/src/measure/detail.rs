@@ -4,7 +4,6 @@ use limbus_imaging::Rect;
 use limbus_numbers::quantile;
 
 use super::patch::{CENTER, Patch, Region, UNIT, spans};
-use crate::color::luma;
 use crate::mesh::{EYE_DISTANCE_MM, Mesh};
 use crate::stats::largest;
 use crate::warp::Canvas;
@@ -50,23 +49,24 @@ pub(super) fn measure(canvas: &Canvas, mesh: &Mesh, patch: &Patch) -> Detail {
 fn blur_mm(patch: &Patch, region: Rect, downward: bool) -> Option<f64> {
     let (columns, rows) = spans(region);
     let (along, lines) = if downward { (rows, columns) } else { (columns, rows) };
-    let level = |at, line| f32::from(patch.level(if downward { (line, at) } else { (at, line) }));
-    let slopes: Vec<(Vec<f32>, Vec<f32>)> = lines
-        .map(|line| {
-            let profile: Vec<f32> = (along.start - 6..along.end + 6).map(|at| level(at, line)).collect();
-            let fine: Vec<f32> = profile.windows(3).map(|three| three[2] - three[0]).collect();
-            let blur = |nine: &[f32]| nine.iter().zip(BLUR).map(|(slope, tap)| slope * tap).sum::<f32>() / 256.0;
-            (fine.windows(BLUR.len()).map(blur).collect(), fine)
-        })
-        .collect();
+    // The lines follow each other, each with the margins that the slopes and the blur take.
+    let profile = along.start - 6..along.end + 6;
+    let (stride, mut levels) = (profile.len(), Vec::with_capacity(lines.len() * profile.len()));
+    for line in lines {
+        levels.extend(profile.clone().map(|at| f32::from(patch.level(if downward { (line, at) } else { (at, line) }))));
+    }
+    let fine: Vec<f32> = levels.array_windows().map(|[before, _, after]| after - before).collect();
+    let blur = |nine: &[f32; 9]| nine.iter().zip(BLUR).map(|(slope, tap)| slope * tap).sum::<f32>() / 256.0;
+    let coarse: Vec<f32> = fine.array_windows().map(blur).collect();
     // Edges are picked on the lines to either side, or the picking would favor this line's noise.
+    let beside: Vec<f32> = coarse.iter().zip(coarse.get(2 * stride..)?).map(|(before, after)| before + after).collect();
     let mut edges = Vec::new();
-    for [(before, _), (coarse, fine), (after, _)] in slopes.array_windows() {
-        let beside: Vec<f32> = before.iter().zip(after).map(|(before, after)| before + after).collect();
-        for (at, three) in beside.windows(3).enumerate() {
-            if three[1].abs() > three[0].abs().max(three[2].abs()).max(WEAKEST_EDGE) {
+    for (line, beside) in (1..).zip(beside.chunks(stride)) {
+        for (at, three) in (line * stride + 1..).zip(beside.array_windows::<3>().take(along.len())) {
+            let [before, height, after] = [three[0].abs(), three[1].abs(), three[2].abs()];
+            if (height > WEAKEST_EDGE) & (height > before) & (height > after) {
                 let sign = three[1].signum();
-                edges.push((three[1].abs(), sign * coarse[at + 1], sign * fine[at + 1 + BLUR.len() / 2]));
+                edges.push((height, sign * coarse[at], sign * fine[at + BLUR.len() / 2]));
             }
         }
     }
@@ -92,8 +92,9 @@ impl Window {
         let side = ((WINDOW_SIDE * axes.scale()) as usize).min(LARGEST_WINDOW).min(canvas.width).min(canvas.height);
         let start = |center: f64, size: usize| ((center - side as f64 / 2.0) as usize).min(size - side);
         let (left, top) = (start(center.x, canvas.width), start(center.y, canvas.height));
-        let rows = (top..top + side).flat_map(|y| (left..left + side).map(move |x| luma(canvas.pixel(x, y))));
-        Self { levels: rows.collect(), side }
+        let mut levels = Vec::with_capacity(side * side);
+        (top..top + side).for_each(|y| canvas.read_levels(y, left..left + side, &mut levels));
+        Self { levels, side }
     }
 
     /// How much larger the steps are on one of the eight phases of a block grid than on the others.
@@ -101,14 +102,14 @@ impl Window {
         /// Larger steps are the face's own edges.
         const CAP: u8 = 12;
         let side = self.side.checked_sub(1).filter(|&side| side >= LEAST_FOR_BLOCKS)? / 8 * 8;
-        let (mut across, mut down) = ([0_u32; 8], [0_u32; 8]);
+        let (mut columns, mut across, mut down) = ([0_u16; LARGEST_WINDOW], [0_u32; 8], [0_u32; 8]);
+        let step = |(a, b): (&u8, &u8)| u16::from(a.abs_diff(*b).min(CAP));
         for y in 0..side {
             let (row, next) = (&self.levels[y * self.side..][..=side], &self.levels[(y + 1) * self.side..][..side]);
-            for x in 0..side {
-                across[x % 8] += u32::from(row[x].abs_diff(row[x + 1]).min(CAP));
-                down[y % 8] += u32::from(row[x].abs_diff(next[x]).min(CAP));
-            }
+            columns.iter_mut().zip(row.iter().zip(&row[1..])).for_each(|(sum, pair)| *sum += step(pair));
+            down[y % 8] += u32::from(row.iter().zip(next).map(step).sum::<u16>());
         }
+        (0..side).for_each(|x| across[x % 8] += u32::from(columns[x]));
         let excess = |phases: [u32; 8]| {
             let means = phases.map(|sum| f64::from(sum) * 8.0 / (side * side) as f64);
             Some(quantile(means, 1.0)? - quantile(means, 0.5)?)

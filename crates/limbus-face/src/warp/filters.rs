@@ -8,7 +8,7 @@ use limbus_imaging::Point;
 use super::{Canvas, Placement};
 
 /// Bits after the point in a fixed-point coordinate.
-const FRACTION: u32 = 20;
+pub(super) const FRACTION: u32 = 20;
 const RUN: usize = 64;
 /// About so many grid pixels share a cache line of the picture.
 const SUMMONED: usize = 4;
@@ -92,7 +92,7 @@ fn blend(from: u16, to: u16, share: u8) -> u16 {
 }
 
 /// The mean of `N` by `N` pixels, spread over the area that a grid pixel covers.
-pub(super) struct Taps<const N: usize>([[Fixed; N]; N]);
+pub(super) struct Taps<const N: usize>(pub(super) [[Fixed; N]; N]);
 
 impl<const N: usize> Taps<N> {
     pub(super) fn over(placement: Placement) -> Self {

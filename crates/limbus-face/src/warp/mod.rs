@@ -1,12 +1,18 @@
 //! Turning, scaling and cutting pictures.
 
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
 mod filters;
 mod sample;
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use image::DynamicImage;
 use limbus_imaging::Point;
+
+use crate::color::luma;
 
 /// Where a grid of pixels lies in a frame: a turn, a scale and a shift.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,7 +96,18 @@ impl<'a> Canvas<'a> {
 
     #[inline]
     pub(crate) fn nearest(&self, at: Point) -> [u8; 3] {
-        self.pixel(((at.x + 0.5) as usize).min(self.width - 1), ((at.y + 0.5) as usize).min(self.height - 1))
+        // Processors convert to 32 bits faster.
+        let whole = |at: f64, size: usize| ((at + 0.5) as u32 as usize).min(size - 1);
+        self.pixel(whole(at.x, self.width), whole(at.y, self.height))
+    }
+
+    /// Appends the gray levels of some columns of a row.
+    pub(crate) fn read_levels(&self, y: usize, columns: Range<usize>, levels: &mut Vec<u8>) {
+        let run = &self.samples[(y * self.width + columns.start) * self.channels..][..columns.len() * self.channels];
+        match self.channels {
+            3 => levels.extend(run.as_chunks().0.iter().map(|&pixel| luma(pixel))),
+            _ => levels.extend(run),
+        }
     }
 
     /// Resamples for storing: a Catmull-Rom filter as wide as the scale, which keeps detail and does not alias.
