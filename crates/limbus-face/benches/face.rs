@@ -9,8 +9,8 @@ use limbus_imaging::codec::{Codec, decode, encode};
 use limbus_imaging::{Frame, Pace, files_in, read_picture};
 use limbus_practice::{FaceScene, PracticeSource};
 
-/// One whole round of the tracker's turns, so that each sample is the mean over cheap and costly frames.
-const ROUND: u32 = 10;
+/// Whole rounds of the tracker's turns and several looks, so that each sample is the mean over cheap and costly frames.
+const ROUNDS: u32 = 100;
 const REAL: &str = "real";
 
 static FRAME: LazyLock<Frame> = LazyLock::new(|| {
@@ -30,13 +30,13 @@ fn station(analyze: fn(&mut FaceAnalyzer, &Frame) -> FaceAnalysis) -> impl FnMut
     step
 }
 
-#[divan::bench(sample_size = ROUND, sample_count = 20)]
+#[divan::bench(sample_size = ROUNDS, sample_count = 5)]
 fn face_1080p_tracked(bencher: Bencher) {
     let mut step = station(|analyzer, frame| analyzer.track(frame).unwrap());
     bencher.bench_local(|| step(&FRAME));
 }
 
-#[divan::bench(sample_size = ROUND, sample_count = 20)]
+#[divan::bench(sample_size = ROUNDS, sample_count = 5)]
 fn face_1080p_mjpeg_tracked(bencher: Bencher) {
     let jpeg = encode(&FRAME.image, Codec::Jpeg, Some(300_000)).unwrap();
     let mut step = station(|analyzer, frame| analyzer.track(frame).unwrap());

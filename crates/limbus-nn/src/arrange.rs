@@ -66,9 +66,12 @@ impl Arranger {
         let halves = is_in_lines && has_few_channels && input[2] == 2 * output[2] && self.fills_lanes(output);
         let op = match &node.op {
             Op::Conv(filter) if (filter.size, filter.stride) == (1, 1) => {
-                let has_idle_lanes = output[3] < self.lanes && output[2] >= NARROWEST;
-                let gains = filter.is_sparse() || has_idle_lanes || is_in_lines && has_few_channels;
-                gains.then(|| Op::Lines(LineOp::Conv(filter.clone())))?
+                let has_idle_lanes = !output[3].is_multiple_of(self.lanes) && self.fills_lanes(output);
+                let gains = match is_in_lines {
+                    true => has_few_channels || has_idle_lanes,
+                    false => has_few_channels && has_idle_lanes,
+                };
+                (gains || filter.is_sparse()).then(|| Op::Lines(LineOp::Conv(filter.clone())))?
             }
             Op::Conv(filter) if (filter.size, filter.stride, node.inputs.len()) == (2, 2, 1) && halves => {
                 return Some((Op::Lines(LineOp::Conv(filter.clone())), vec![self.pair_columns(node.inputs[0])]));
@@ -131,8 +134,12 @@ impl Arranger {
 
     fn restore(&mut self, tensor: TensorId) {
         if self.only_in_lines.remove(&tensor) {
-            let inputs = vec![self.lines[&tensor]];
-            self.graph.nodes.push(Node { op: Op::Lines(LineOp::Leave), inputs, output: tensor });
+            // Right after it is made, the picture is still in the cache.
+            let lines = self.lines[&tensor];
+            let made = self.graph.nodes.iter().position(|node| node.output == lines).expect("a twin has been made");
+            self.graph
+                .nodes
+                .insert(made + 1, Node { op: Op::Lines(LineOp::Leave), inputs: vec![lines], output: tensor });
         }
     }
 }

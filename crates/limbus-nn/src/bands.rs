@@ -21,10 +21,12 @@ struct Window {
     size: usize,
     stride: usize,
     before: usize,
+    /// So many output rows lie at each place of the window.
+    repeats: usize,
 }
 
 impl Window {
-    const ONE_ROW: Self = Self { size: 1, stride: 1, before: 0 };
+    const ONE_ROW: Self = Self { size: 1, stride: 1, before: 0, repeats: 1 };
 
     /// `None` where an operation takes its input whole.
     fn of(graph: &Graph, node: &Node, input: usize) -> Option<Self> {
@@ -32,19 +34,20 @@ impl Window {
         match &node.op {
             _ if batch > 1 || output[0] > 1 => None,
             Op::Conv(filter) | Op::Lines(LineOp::Conv(filter)) if input == 0 => {
-                Some(Self { size: filter.size, stride: filter.stride, before: 0 })
+                Some(Self { size: filter.size, stride: filter.stride, ..Self::ONE_ROW })
             }
             Op::Depthwise { filter, before } | Op::Lines(LineOp::Depthwise { filter, before, .. }) => {
-                Some(Self { size: filter.size, stride: filter.stride, before: before[0] })
+                Some(Self { size: filter.size, stride: filter.stride, before: before[0], repeats: 1 })
             }
-            Op::MaxPool | Op::Lines(LineOp::MaxPool) => Some(Self { size: 2, stride: 2, before: 0 }),
+            Op::MaxPool | Op::Lines(LineOp::MaxPool) => Some(Self { size: 2, stride: 2, ..Self::ONE_ROW }),
             Op::Pad { before } | Op::Lines(LineOp::ColorColumns { before }) => {
                 Some(Self { before: before[0], ..Self::ONE_ROW })
             }
+            Op::Double { .. } => Some(Self { size: 2, stride: 1, before: 1, repeats: 2 }),
             Op::Conv(_) | Op::Activate(_) | Op::Unary(_) | Op::Binary(..) | Op::Lines(_) => {
                 (height == output[1]).then_some(Self::ONE_ROW)
             }
-            Op::Resize | Op::Sum { .. } | Op::Gather(_) | Op::Concat => None,
+            Op::Sum { .. } | Op::Gather(_) | Op::Concat => None,
         }
     }
 }
@@ -54,13 +57,17 @@ impl Band {
     pub(crate) fn reads(&self, graph: &Graph, input: usize) -> Range<usize> {
         let node = &graph.nodes[self.node];
         let height = graph.shape(node.inputs[input])[1];
-        let Some(Window { size, stride, before }) = Window::of(graph, node, input) else { return 0..height };
+        let Some(Window { size, stride, before, repeats }) = Window::of(graph, node, input) else { return 0..height };
         let inside = |row: usize| row.saturating_sub(before).min(height);
-        inside(self.rows.start * stride)..inside((self.rows.end - 1) * stride + size)
+        let top = |row: usize| row.div_ceil(repeats) * stride;
+        inside(top(self.rows.start))..inside(top(self.rows.end - 1) + size)
     }
 
-    /// The rows of zeros above those that it reads.
-    pub(crate) fn padding(&self, graph: &Graph) -> usize {
+    /// The rows of zeros above those that it reads, or the rows that a doubling of those leaves out.
+    pub(crate) fn offset(&self, graph: &Graph) -> usize {
+        if matches!(graph.nodes[self.node].op, Op::Double { .. }) {
+            return self.rows.start - 2 * self.reads(graph, 0).start;
+        }
         let window = Window::of(graph, &graph.nodes[self.node], 0);
         window.map_or(0, |window| window.before.saturating_sub(self.rows.start * window.stride))
     }
@@ -73,7 +80,9 @@ impl Band {
         | Op::Pad { before }
         | Op::Lines(LineOp::ColorColumns { before }) = &mut op
         {
-            before[0] = self.padding(graph);
+            before[0] = self.offset(graph);
+        } else if let Op::Double { skipped } = &mut op {
+            *skipped = self.offset(graph);
         }
         op
     }

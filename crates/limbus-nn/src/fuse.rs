@@ -12,7 +12,18 @@ pub(crate) fn fuse(mut graph: Graph) -> Graph {
         let node = fuser.absorb_producers(node);
         fuser.graph.nodes.push(node);
     }
+    double_late(&mut fuser.graph);
     fuser.graph
+}
+
+/// Doubles each picture just before it is first read, so that it can go through in bands.
+fn double_late(graph: &mut Graph) {
+    for index in (0..graph.nodes.len()).rev() {
+        let Node { op: Op::Double { .. }, output, .. } = graph.nodes[index] else { continue };
+        if let Some(reader) = graph.nodes.iter().position(|node| node.inputs.contains(&output)) {
+            graph.nodes[index..reader].rotate_left(1);
+        }
+    }
 }
 
 struct Fuser {
@@ -36,6 +47,7 @@ impl Fuser {
             Op::Conv(filter) if filter.size == 1 && filter.stride == 1 && filter.activation == Activation::None => {
                 self.conv_before_resize(&node)
             }
+            Op::Sum { .. } => self.mean_of_sum(&node),
             _ => None,
         };
         fused.unwrap_or(node)
@@ -89,13 +101,34 @@ impl Fuser {
         Some(Node { op, inputs: padding.inputs, output: node.output })
     }
 
+    /// The mean of two pictures' sum is the sum of their means, and doubling a picture leaves its mean as it is.
+    fn mean_of_sum(&mut self, node: &Node) -> Option<Node> {
+        let (shape @ [_, height, width, channels], small) =
+            (self.graph.shape(node.inputs[0]), self.graph.shape(node.output));
+        let Op::Sum { count, stride, scale } = node.op else { return None };
+        let sum = self.take_producer(node.inputs[0], |graph, producer| {
+            matches!(producer.op, Op::Binary(Binary::Add, Activation::None))
+                && producer.inputs.iter().all(|&input| graph.shape(input) == shape)
+                && (count, stride) == (height * width, channels)
+        })?;
+        let mut mean = |input: TensorId| {
+            let doubling =
+                self.graph.nodes.iter().find(|node| node.output == input && matches!(node.op, Op::Double { .. }));
+            let (input, times) = doubling.map_or((input, 1), |doubling| (doubling.inputs[0], 4));
+            self.readers[input] += 1;
+            self.readers.push(1);
+            self.graph.add_node(Op::Sum { count: count / times, stride, scale: scale * times as f32 }, &[input], small)
+        };
+        Some(Node { inputs: vec![mean(sum.inputs[0]), mean(sum.inputs[1])], output: node.output, ..sum })
+    }
+
     /// Both are linear, so the convolution may as well see the picture before it is enlarged.
     fn conv_before_resize(&mut self, node: &Node) -> Option<Node> {
-        let resize = self.take_producer(node.inputs[0], |_, producer| matches!(producer.op, Op::Resize))?;
+        let resize = self.take_producer(node.inputs[0], |_, producer| matches!(producer.op, Op::Double { .. }))?;
         let mut shape = self.graph.shape(resize.inputs[0]);
         shape[3] = self.graph.shape(node.output)[3];
         let small = self.graph.add_node(node.op.clone(), &resize.inputs, shape);
         self.readers.push(1);
-        Some(Node { op: Op::Resize, inputs: vec![small], output: node.output })
+        Some(Node { op: resize.op, inputs: vec![small], output: node.output })
     }
 }

@@ -43,8 +43,10 @@ pub(crate) enum Op {
     },
     /// Over squares of 2×2 that do not overlap.
     MaxPool,
-    /// Bilinear, with pixel centers at halves.
-    Resize,
+    /// Twice the height and width: bilinear, with pixel centers at halves. A band leaves out the first rows.
+    Double {
+        skipped: usize,
+    },
     /// Zeros before the rows and columns, and after them and the channels as the output's shape asks.
     Pad {
         before: [usize; 2],

@@ -20,6 +20,8 @@ mod canonical;
 mod encoder;
 mod fuse;
 mod graph;
+mod half;
+mod in_place;
 mod kernels;
 mod layout;
 mod memory;

@@ -8,6 +8,7 @@ use crate::arrange::arrange;
 use crate::bands;
 use crate::buffer::Buffer;
 use crate::graph::{Graph, Shape, TensorId};
+use crate::in_place::share_residuals;
 use crate::kernels::{self, Kernel};
 use crate::memory::{Memory, Place};
 use crate::simd::{Level, Simd, Task};
@@ -32,8 +33,9 @@ struct Step {
 
 impl Plan {
     pub(crate) fn new(graph: Graph, level: Level) -> Self {
-        let graph = arrange(graph, level.lanes());
+        let mut graph = arrange(graph, level.lanes());
         let bands = bands::order(&graph);
+        share_residuals(&mut graph, &bands);
         let mut memory = Memory::new(&graph, &bands);
         let input = memory.reserve(graph.input);
         let outputs = graph.outputs.iter().map(|&tensor| memory.reserve(tensor)).collect();
@@ -51,12 +53,13 @@ impl Plan {
             let shape = shape_of(&graph, node.output, &band.rows);
             // Most bands of a node are alike.
             let kernel =
-                *prepared.entry((band.node, band.padding(&graph), input_shapes[0], shape)).or_insert_with(|| {
+                *prepared.entry((band.node, band.offset(&graph), input_shapes[0], shape)).or_insert_with(|| {
                     kernels.push(kernels::prepare(band.op(&graph), &input_shapes, shape, level));
                     kernels.len() - 1
                 });
-            let (output, kept) = memory.write(node.output, &band.rows);
-            let inputs = [0, 1].map(|nth| reads.get(nth).and_then(|(input, rows)| memory.read(*input, rows)));
+            let written = (node.inputs.get(1) != Some(&node.output)).then(|| memory.write(node.output, &band.rows));
+            let mut inputs = [0, 1].map(|nth| reads.get(nth).and_then(|(input, rows)| memory.read(*input, rows)));
+            let (output, kept) = written.unwrap_or_else(|| (inputs[1].take().expect("a band has rows"), 0..0));
             steps.push(Step { kernel, inputs, output, kept });
         }
         Self { kernels, steps, buffer_lens: memory.buffer_lens, constants, input, outputs, level }

@@ -4,6 +4,7 @@
 #![allow(clippy::needless_range_loop)]
 
 mod conv;
+mod dense;
 mod depthwise;
 mod elementwise;
 mod lines;
@@ -27,10 +28,13 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
     let input = inputs[0];
     let level = widest.fitting(output[3]);
     match op {
-        Op::Conv(filter) => vectorized(level, conv::Conv::new(filter, inputs, output, level)),
+        Op::Conv(filter) => match dense::Dense::new(&filter, inputs, level) {
+            Some(dense) => vectorized(level, dense),
+            None => vectorized(level, conv::Conv::new(filter, inputs, output, level)),
+        },
         Op::Depthwise { filter, before } => vectorized(level, depthwise::Depthwise { filter, before, input, output }),
         Op::MaxPool => vectorized(level, spatial::MaxPool { input, output }),
-        Op::Resize => vectorized(level, spatial::Resize::new(input, output)),
+        Op::Double { skipped } => vectorized(level, spatial::Double::new(input, skipped)),
         Op::Pad { before } => plain(move |values, _, padded| spatial::pad(values, input, before, padded, output)),
         Op::Activate(activation) => vectorized(level, elementwise::Activate { activation, channels: output[3] }),
         Op::Unary(op) => vectorized(widest, elementwise::Map(op)),
@@ -43,11 +47,10 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
         Op::Sum { count, stride, scale } => {
             vectorized(widest.fitting(stride), elementwise::SumRows { count, stride, scale })
         }
-        Op::Gather(indices) => plain(move |values, _, gathered| {
-            for (value, &index) in gathered.iter_mut().zip(&indices) {
-                *value = values[index as usize];
-            }
-        }),
+        Op::Gather(indices) => gather::<32>(&indices)
+            .or_else(|| gather::<2>(&indices))
+            .or_else(|| gather::<1>(&indices))
+            .expect("runs of one"),
         Op::Concat => plain(|first, second, joined| {
             let (head, tail) = joined.split_at_mut(first.len());
             head.copy_from_slice(first);
@@ -64,6 +67,18 @@ fn combine(op: Binary, activation: Activation, inputs: &[Shape], output: Shape, 
         is_splat: shape[3] == 1,
     });
     vectorized(widest.fitting(columns), elementwise::Combine { op, activation, columns, operands })
+}
+
+/// `None` unless the values move in runs of `N`.
+fn gather<const N: usize>(indices: &[u32]) -> Option<Box<dyn Kernel>> {
+    let (runs, []) = indices.as_chunks::<N>() else { return None };
+    let start = |run: &[u32; N]| run.iter().copied().eq(run[0]..run[0] + N as u32).then_some(run[0]);
+    let starts: Vec<u32> = runs.iter().map(start).collect::<Option<_>>()?;
+    Some(plain(move |values, _, gathered| {
+        for (run, &start) in gathered.as_chunks_mut::<N>().0.iter_mut().zip(&starts) {
+            run.copy_from_slice(&values[start as usize..start as usize + N]);
+        }
+    }))
 }
 
 fn plain(kernel: impl Fn(&[f32], &[f32], &mut [f32]) + Send + Sync + 'static) -> Box<dyn Kernel> {
@@ -93,24 +108,23 @@ fn activate_by<S: Simd, const ONE_CHANNEL: bool>(
     channel: usize,
     vectors: &mut [S::Vector],
 ) {
-    let zero = simd.splat(0.0);
     match activation {
         Activation::None => {}
         Activation::Relu => {
             for x in vectors {
-                *x = simd.max(*x, zero);
+                *x = simd.rectify(*x);
             }
         }
         Activation::Prelu(slopes) => {
             let slope = if ONE_CHANNEL { simd.splat(slopes[channel]) } else { simd.load(&slopes[channel..]) };
             for x in vectors {
-                *x = simd.mul_add(simd.min(*x, zero), slope, simd.max(*x, zero));
+                *x = simd.leak(*x, slope);
             }
         }
         Activation::HardSwish => {
             for x in vectors {
                 let gate = simd.mul_add(*x, simd.splat(1.0 / 6.0), simd.splat(0.5));
-                *x = simd.mul(*x, simd.min(simd.max(gate, zero), simd.splat(1.0)));
+                *x = simd.mul(*x, simd.min(simd.rectify(gate), simd.splat(1.0)));
             }
         }
     }

@@ -27,7 +27,7 @@ impl Vectorized for MaxPool {
     }
 }
 
-pub(super) struct Resize {
+pub(super) struct Double {
     rows: Vec<Tap>,
     columns: Vec<Tap>,
     channels: usize,
@@ -39,22 +39,21 @@ struct Tap {
     share: f32,
 }
 
-impl Resize {
-    pub(super) fn new(input: Shape, output: Shape) -> Self {
-        let taps = |axis: usize, stride: usize| {
-            let (from, to) = (input[axis], output[axis]);
-            let tap = |index: usize| {
-                let place = ((index as f32 + 0.5) * from as f32 / to as f32 - 0.5).max(0.0);
-                let starts = [0, 1].map(|step| (place as usize + step).min(from - 1) * stride);
+impl Double {
+    pub(super) fn new([_, height, width, channels]: Shape, skipped: usize) -> Self {
+        let taps = |size: usize, stride: usize| {
+            (0..2 * size).map(move |index| {
+                let place = (index as f32 / 2.0 - 0.25).max(0.0);
+                let starts = [0, 1].map(|step| (place as usize + step).min(size - 1) * stride);
                 Tap { starts, share: place.fract() }
-            };
-            (0..to).map(tap).collect()
+            })
         };
-        Self { rows: taps(1, input[2] * input[3]), columns: taps(2, input[3]), channels: input[3] }
+        let rows = taps(height, width * channels).skip(skipped).collect();
+        Self { rows, columns: taps(width, channels).collect(), channels }
     }
 }
 
-impl Vectorized for Resize {
+impl Vectorized for Double {
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, input: &[f32], _: &[f32], output: &mut [f32]) {
         #[inline(always)]

@@ -35,6 +35,8 @@ pub(crate) trait Simd: Copy {
     fn load(self, values: &[f32]) -> Self::Vector;
     /// As many values as there are, up to `LANES`, and then zeros.
     fn load_or_zero(self, values: &[f32]) -> Self::Vector;
+    /// The first `LANES` values, from half precision.
+    fn load_halves(self, halves: &[u16]) -> Self::Vector;
     fn store(self, vector: Self::Vector, values: &mut [f32]);
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -44,6 +46,16 @@ pub(crate) trait Simd: Copy {
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a * b + c`
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// Zero for what is negative. Where it can, it keeps clear of the units that multiply.
+    #[inline(always)]
+    fn rectify(self, vector: Self::Vector) -> Self::Vector {
+        self.max(vector, self.splat(0.0))
+    }
+    /// Multiplies what is negative by `slope`.
+    #[inline(always)]
+    fn leak(self, vector: Self::Vector, slope: Self::Vector) -> Self::Vector {
+        self.mul_add(self.min(vector, self.splat(0.0)), slope, self.rectify(vector))
+    }
     /// The even lanes of `a` and then of `b`, and likewise the odd ones.
     fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
     /// The lanes of `a` and `b` in turn, which undoes [`unzip`](Self::unzip).

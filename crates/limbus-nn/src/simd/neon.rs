@@ -46,6 +46,12 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
+    fn load_halves(self, halves: &[u16]) -> float32x4_t {
+        // SAFETY: the target has the instructions, and the slice is one vector long.
+        unsafe { vcvt_f32_f16(vreinterpret_f16_u16(vld1_u16(halves[..Self::LANES].as_ptr()))) }
+    }
+
+    #[inline(always)]
     fn store(self, vector: float32x4_t, values: &mut [f32]) {
         let values = &mut values[..Self::LANES];
         // SAFETY: the target has the instruction, and the slice is one vector long.

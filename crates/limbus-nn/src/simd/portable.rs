@@ -45,6 +45,11 @@ impl<const N: usize> Simd for Portable<N> {
     }
 
     #[inline(always)]
+    fn load_halves(self, halves: &[u16]) -> [f32; N] {
+        halves.first_chunk().expect("a whole vector").map(crate::half::widen)
+    }
+
+    #[inline(always)]
     fn store(self, vector: [f32; N], values: &mut [f32]) {
         values[..N].copy_from_slice(&vector);
     }

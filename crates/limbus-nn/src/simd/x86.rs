@@ -12,7 +12,8 @@ pub(crate) struct Avx512(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && is_x86_feature_detected!("f16c"))
+            .then_some(Self(()))
     }
 }
 
@@ -71,7 +72,7 @@ impl Simd for Avx2 {
     const REGISTERS: usize = 16;
 
     methods! {
-        "avx2,fma", _mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps,
+        "avx2,fma,f16c", _mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps,
         add(a, b) = _mm256_add_ps, sub(a, b) = _mm256_sub_ps, mul(a, b) = _mm256_mul_ps, div(a, b) = _mm256_div_ps,
         min(a, b) = _mm256_min_ps, max(a, b) = _mm256_max_ps, mul_add(a, b, c) = _mm256_fmadd_ps
     }
@@ -84,6 +85,24 @@ impl Simd for Avx2 {
             let mask = _mm256_cmpgt_epi32(_mm256_set1_epi32(len), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
             _mm256_maskload_ps(values.as_ptr(), mask)
         }
+    }
+
+    #[inline(always)]
+    fn load_halves(self, halves: &[u16]) -> __m256 {
+        // SAFETY: `self` proves that the processor has the instructions, and the slice is one vector long.
+        unsafe { _mm256_cvtph_ps(_mm_loadu_si128(halves[..Self::LANES].as_ptr().cast())) }
+    }
+
+    #[inline(always)]
+    fn rectify(self, vector: __m256) -> __m256 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe { _mm256_castsi256_ps(_mm256_max_epi32(_mm256_castps_si256(vector), _mm256_setzero_si256())) }
+    }
+
+    #[inline(always)]
+    fn leak(self, vector: __m256, slope: __m256) -> __m256 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe { _mm256_blendv_ps(vector, _mm256_mul_ps(vector, slope), vector) }
     }
 
     #[inline(always)]
@@ -129,7 +148,7 @@ impl Simd for Avx512 {
     const REGISTERS: usize = 32;
 
     methods! {
-        "avx512f,avx2,fma", _mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps,
+        "avx512f,avx2,fma,f16c", _mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps,
         add(a, b) = _mm512_add_ps, sub(a, b) = _mm512_sub_ps, mul(a, b) = _mm512_mul_ps, div(a, b) = _mm512_div_ps,
         min(a, b) = _mm512_min_ps, max(a, b) = _mm512_max_ps, mul_add(a, b, c) = _mm512_fmadd_ps
     }
@@ -139,6 +158,27 @@ impl Simd for Avx512 {
         let mask = ((1u32 << values.len().min(Self::LANES)) - 1) as __mmask16;
         // SAFETY: `self` proves that the processor has the instruction, and only lanes inside the slice are read.
         unsafe { _mm512_maskz_loadu_ps(mask, values.as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn load_halves(self, halves: &[u16]) -> __m512 {
+        // SAFETY: `self` proves that the processor has the instructions, and the slice is one vector long.
+        unsafe { _mm512_cvtph_ps(_mm256_loadu_si256(halves[..Self::LANES].as_ptr().cast())) }
+    }
+
+    #[inline(always)]
+    fn rectify(self, vector: __m512) -> __m512 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe { _mm512_castsi512_ps(_mm512_max_epi32(_mm512_castps_si512(vector), _mm512_setzero_si512())) }
+    }
+
+    #[inline(always)]
+    fn leak(self, vector: __m512, slope: __m512) -> __m512 {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let negative = _mm512_cmplt_epi32_mask(_mm512_castps_si512(vector), _mm512_setzero_si512());
+            _mm512_mask_mul_ps(vector, negative, vector, slope)
+        }
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use crate::arrange::arrange;
 use crate::bands;
 use crate::fuse::fuse;
 use crate::graph::{Activation, Binary, Filter, Graph, LineOp, Op, Shape, TensorId, Unary, volume};
+use crate::in_place::share_residuals;
 
 /// Below, at and between the vector widths, and beyond one panel.
 const CHANNELS: [usize; 10] = [1, 3, 4, 7, 8, 16, 21, 42, 64, 97];
@@ -162,15 +163,71 @@ fn large_pictures_go_through_in_bands() {
 }
 
 #[test]
+fn a_doubled_picture_goes_through_in_bands_and_is_not_needed_for_its_mean() {
+    for height in [35, 64] {
+        check([1, height, 40, 32], |graph, input| {
+            let shape = [1, 2 * height, 80, 32];
+            let (add, count) = (Op::Binary(Binary::Add, Activation::None), 2 * height * 80);
+            let doubled = graph.add_node(Op::Double { skipped: 0 }, &[input], shape);
+            let other = graph.add_tensor(shape, Some(noise(volume(shape), 2)));
+            let sum = graph.add_node(add.clone(), &[doubled, other], shape);
+            let mean = graph.add_node(Op::Sum { count, stride: 32, scale: 1.0 / count as f32 }, &[sum], [1, 1, 1, 32]);
+            let output = graph.add_node(add, &[doubled, mean], shape);
+            graph.outputs = vec![output];
+            let fused = fuse(graph.clone());
+            assert!(bands::order(&fused).iter().filter(|band| fused.nodes[band.node].output == doubled).count() > 4);
+            output
+        });
+    }
+}
+
+#[test]
+fn a_residual_is_overwritten_only_once_nothing_else_needs_it() {
+    for (height, is_read_again) in [(6, false), (6, true), (200, false), (200, true)] {
+        check([1, height, 64, 16], |graph, input| {
+            let (add, shape) = (Op::Binary(Binary::Add, Activation::None), graph.shape(input));
+            let narrow = pointwise(graph, input, 4);
+            let first = pointwise(graph, narrow, 16);
+            let spread = graph.add_node(Op::Depthwise { filter: filter(3, 1, 1, 16), before: [1, 1] }, &[first], shape);
+            let mixed = pointwise(graph, spread, 16);
+            let sum = graph.add_node(add.clone(), &[mixed, first], shape);
+            let output = if is_read_again { graph.add_node(add, &[sum, first], shape) } else { sum };
+            graph.outputs = vec![output];
+            let mut arranged = arrange(fuse(graph.clone()), 8);
+            let bands = bands::order(&arranged);
+            share_residuals(&mut arranged, &bands);
+            // In bands, the next window still needs the last row.
+            let is_in_place = arranged.nodes.iter().any(|node| node.inputs.contains(&node.output));
+            assert_eq!(is_in_place, height == 6 && !is_read_again);
+            output
+        });
+    }
+}
+
+#[test]
+fn a_window_as_large_as_the_picture_with_weights_of_16_bits_and_of_more() {
+    for (channels, step) in [(128, 1.0 / 64.0), (203, 1.0 / 64.0), (203, 0.01)] {
+        for activation in activations(channels) {
+            check([1, 2, 2, 5], |graph, input| {
+                let mut filter = filter(2, 1, 5, channels);
+                filter.weights.iter_mut().for_each(|weight| *weight = (*weight / step).round() * step);
+                let conv = graph.add_node(Op::Conv(filter), &[input], [1, 1, 1, channels]);
+                activated(graph, conv, activation)
+            });
+        }
+    }
+}
+
+#[test]
 fn pooling_resizing_and_padding() {
     for channels in CHANNELS {
         let shape = [1, 6, 10, channels];
         check(shape, |graph, input| graph.add_node(Op::MaxPool, &[input], [1, 3, 5, channels]));
-        check(shape, |graph, input| graph.add_node(Op::Resize, &[input], [1, 12, 23, channels]));
+        check(shape, |graph, input| graph.add_node(Op::Double { skipped: 0 }, &[input], [1, 12, 20, channels]));
         check(shape, |graph, input| graph.add_node(Op::Pad { before: [1, 2] }, &[input], [1, 9, 13, channels]));
         check(shape, |graph, input| graph.add_node(Op::Pad { before: [1, 2] }, &[input], [1, 7, 12, channels + 3]));
         check(shape, |graph, input| {
-            let large = graph.add_node(Op::Resize, &[input], [1, 12, 20, channels]);
+            let large = graph.add_node(Op::Double { skipped: 0 }, &[input], [1, 12, 20, channels]);
             pointwise(graph, large, 5)
         });
     }

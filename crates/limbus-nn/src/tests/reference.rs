@@ -57,7 +57,7 @@ fn value(op: &Op, inputs: &[View], shape: Shape, index: usize) -> f64 {
             activate(&filter.activation, c, f64::from(filter.bias[c]) + products.sum::<f64>())
         }
         Op::MaxPool => window(2).map(|(ky, kx)| input.at(2 * y + ky, 2 * x + kx, c)).fold(f64::MIN, f64::max),
-        Op::Resize => {
+        Op::Double { .. } => {
             let [y, x] = [(y, 1), (x, 2)].map(|(at, axis)| {
                 let (from, to) = (input.shape[axis] as f64, shape[axis] as f64);
                 ((at as f64 + 0.5) * from / to - 0.5).clamp(0.0, from - 1.0)

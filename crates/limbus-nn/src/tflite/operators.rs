@@ -108,8 +108,8 @@ impl<'a> Importer<'a> {
         let (input, shape) = self.picture(call)?;
         let options = call.options()?;
         supported([options.byte(2)?, options.byte(3)?] == [0, 1], "resizing without half-pixel centers")?;
-        fits(shape[1] <= call.shape[1] && shape[2] <= call.shape[2])?;
-        self.finish(call, Op::Resize, &[input], [1, call.shape[1], call.shape[2], shape[3]])
+        supported(call.shape[1..3] == [2 * shape[1], 2 * shape[2]], "resizing other than doubling")?;
+        self.finish(call, Op::Double { skipped: 0 }, &[input], [1, call.shape[1], call.shape[2], shape[3]])
     }
 
     fn pad(&mut self, call: &Call) -> Result<TensorId> {

@@ -3,6 +3,7 @@
 use super::flatbuffer::Table;
 use super::{Error, Result, nth, supported};
 use crate::graph::{Shape, volume};
+use crate::half::widen;
 
 /// The most values in one tensor.
 const MAX_VALUES: usize = 1 << 22;
@@ -80,27 +81,5 @@ fn index_vector(dimension: Table, field: usize) -> Result<Vec<usize>> {
         (2, Some(vector)) => Ok(vector.elements(0)?.iter().map(|&raw| u16::from_le_bytes(raw).into()).collect()),
         (3, Some(vector)) => Ok(vector.bytes(0)?.iter().map(|&index| index.into()).collect()),
         _ => Err(Error::Malformed("a sparse tensor lacks its indices")),
-    }
-}
-
-/// A finite half-precision float as a single-precision one, without branches so that a million take no time.
-fn widen(half: u16) -> f32 {
-    const SMALLEST: f32 = 1.0 / (1 << 24) as f32;
-    let (sign, magnitude) = (u32::from(half & 0x8000) << 16, u32::from(half & 0x7fff));
-    let subnormal = (magnitude as f32 * SMALLEST).to_bits();
-    let normal = (magnitude << 13) + ((127 - 15) << 23);
-    f32::from_bits(sign | if magnitude < 0x400 { subnormal } else { normal })
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn every_finite_half_is_widened_exactly() {
-        for half in 0..0x7c00u16 {
-            let (exponent, fraction) = (i32::from(half >> 10), f32::from(half & 0x3ff) / 1024.0);
-            let expected =
-                if exponent == 0 { fraction * 2f32.powi(-14) } else { (1.0 + fraction) * 2f32.powi(exponent - 15) };
-            assert_eq!((super::widen(half), super::widen(half | 0x8000)), (expected, -expected));
-        }
     }
 }

@@ -11,7 +11,7 @@ pub(super) fn channels_at_once(filter: &Filter, level: Level) -> usize {
     if filter.is_sparse() { 1 } else { level.registers() / 8 }
 }
 
-/// Makes `G` output channels at once.
+/// Makes `G` output channels at once. A residual that is not passed lies in the output.
 pub(super) struct Conv<const G: usize> {
     groups: Vec<Group<G>>,
     /// For one group after another: where each line that counts starts in the window, and its weights.
@@ -108,6 +108,7 @@ impl<const G: usize> Conv<G> {
                             let start = channel * line + x;
                             if start < residual_row {
                                 let start = (y * residual_row + start) as u32;
+                                let residual = if residual.is_empty() { &*output } else { residual };
                                 let values = load_tile::<S, TALL, WIDE>(simd, residual, start, residual_row);
                                 for (sum, &value) in sums.as_flattened_mut().iter_mut().zip(values.as_flattened()) {
                                     *sum = simd.add(*sum, value);

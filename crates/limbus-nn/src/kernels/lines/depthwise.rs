@@ -116,7 +116,9 @@ impl Depthwise {
 impl Vectorized for Depthwise {
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, input: &[f32], _: &[f32], output: &mut [f32]) {
+        let height = output.len() / (self.windows.len() * self.line);
         match (self.filter.stride, self.before[1]) {
+            (1, _) if height % 3 < height % 4 => self.cover::<S, 1, true, 3, 5>(simd, input, output),
             (1, _) => self.cover::<S, 1, true, 4, 6>(simd, input, output),
             (_, 0) => self.cover::<S, 2, false, 3, 7>(simd, input, output),
             _ => self.cover::<S, 2, true, 3, 7>(simd, input, output),
