@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Buffer {

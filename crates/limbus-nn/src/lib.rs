@@ -94,27 +94,27 @@ impl Model {
     }
 }
 
-/// The working memory for running one model on one thread. The weights are loaded on first use and shared by all
-/// sessions, and a run allocates nothing.
+/// One model's input and outputs. The weights are loaded on first use and shared by all sessions, and the sessions on a
+/// thread share about 2 MB to work in. After the first run there, a run allocates nothing.
 pub struct Session {
     model: Model,
     plan: &'static Plan,
-    buffers: Vec<Buffer>,
+    memory: Buffer,
 }
 
 impl Session {
     pub fn new(model: Model) -> Self {
         let plan = model.plan();
-        Self { model, plan, buffers: plan.buffers() }
+        Self { model, plan, memory: plan.memory() }
     }
 
     /// The input, to be filled before [`Self::run`]. A run leaves it as it is.
     pub fn input(&mut self) -> &mut [f32] {
-        self.plan.input(&mut self.buffers)
+        self.plan.input(&mut self.memory)
     }
 
     pub fn run(&mut self) {
-        self.plan.run(&mut self.buffers);
+        self.plan.run(&mut self.memory);
     }
 
     /// Runs on a picture whose samples go from `black` to 1. It is faster than filling the [input](Self::input), which
@@ -123,7 +123,7 @@ impl Session {
     /// # Panics
     /// Unless the picture has the size of the input.
     pub fn run_on(&mut self, pixels: &[[u8; 3]], black: f32) {
-        self.plan.run_on(&mut self.buffers, Samples { samples: pixels.as_flattened(), black });
+        self.plan.run_on(&mut self.memory, Samples { samples: pixels.as_flattened(), black });
     }
 
     /// An output of the last run.
@@ -131,11 +131,11 @@ impl Session {
     /// # Panics
     /// If the [`Model`] has no output of that number.
     pub fn output(&self, index: usize) -> &[f32] {
-        self.plan.output(&self.buffers, index)
+        self.plan.output(&self.memory, index)
     }
 }
 
-/// Leaves out the buffers, which hold someone's face.
+/// Leaves out the memory, which holds someone's face.
 impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Session").field("model", &self.model).finish_non_exhaustive()

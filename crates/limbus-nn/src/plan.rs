@@ -1,7 +1,7 @@
-//! A graph made ready to run: a kernel for each band, and few buffers that the tensors take turns in.
+//! A graph made ready to run: a kernel for each band, and memory that the tensors take turns in.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
-use std::mem;
 use std::ops::Range;
 
 use crate::arrange::arrange;
@@ -10,13 +10,13 @@ use crate::buffer::Buffer;
 use crate::graph::{Graph, Shape, TensorId};
 use crate::in_place::share_residuals;
 use crate::kernels::{self, Kernel};
-use crate::memory::{Memory, Place};
+use crate::memory::{Home, Layout, Memory, Place};
 use crate::simd::{Level, Simd, Task};
 
 pub(crate) struct Plan {
     kernels: Vec<Box<dyn Kernel>>,
     steps: Vec<Step>,
-    buffer_lens: Vec<usize>,
+    layout: Layout,
     constants: Vec<(Place, Vec<f32>)>,
     input: Place,
     outputs: Vec<Place>,
@@ -27,7 +27,7 @@ struct Step {
     kernel: usize,
     inputs: [Option<Place>; 2],
     output: Place,
-    /// Earlier rows of the output that are still needed, and move to the start of its buffer first.
+    /// Earlier rows of the output that are still needed, and move to the start of its lease first.
     kept: Range<usize>,
 }
 
@@ -61,51 +61,88 @@ impl Plan {
             let mut inputs = [0, 1].map(|nth| reads.get(nth).and_then(|(input, rows)| memory.read(*input, rows)));
             let (output, kept) = written.unwrap_or_else(|| (inputs[1].take().expect("a band has rows"), 0..0));
             steps.push(Step { kernel, inputs, output, kept });
+            memory.end_step();
         }
-        Self { kernels, steps, buffer_lens: memory.buffer_lens, constants, input, outputs, level }
+        Self { kernels, steps, layout: memory.lay_out(), constants, input, outputs, level }
     }
 
-    pub(crate) fn buffers(&self) -> Vec<Buffer> {
-        let mut buffers: Vec<_> = self.buffer_lens.iter().map(|&len| Buffer::zeroed(len)).collect();
+    /// The memory of a new session.
+    pub(crate) fn memory(&self) -> Buffer {
+        let mut memory = Buffer::zeroed(self.layout.session_len);
         for (place, values) in &self.constants {
-            buffers[place.buffer].copy_from_slice(values);
+            memory[self.locate(place).1].copy_from_slice(values);
         }
-        buffers
+        memory
     }
 
-    pub(crate) fn input<'a>(&self, buffers: &'a mut [Buffer]) -> &'a mut [f32] {
-        &mut buffers[self.input.buffer]
+    pub(crate) fn input<'a>(&self, memory: &'a mut [f32]) -> &'a mut [f32] {
+        &mut memory[self.locate(&self.input).1]
     }
 
-    pub(crate) fn output<'a>(&self, buffers: &'a [Buffer], index: usize) -> &'a [f32] {
-        self.outputs[index].of(buffers)
+    pub(crate) fn output<'a>(&self, memory: &'a [f32], index: usize) -> &'a [f32] {
+        &memory[self.locate(&self.outputs[index]).1]
     }
 
-    pub(crate) fn run(&self, buffers: &mut [Buffer]) {
-        self.steps.iter().for_each(|step| self.perform(step, &step.inputs, buffers));
+    pub(crate) fn run(&self, memory: &mut [f32]) {
+        self.with_scratch(|scratch| {
+            self.steps.iter().for_each(|step| self.perform(step, &step.inputs, [memory, scratch]))
+        });
     }
 
     /// Each band's samples become numbers just before they are read, and all in one place, which stays in the cache.
-    pub(crate) fn run_on(&self, buffers: &mut [Buffer], picture: Samples) {
+    pub(crate) fn run_on(&self, memory: &mut [f32], picture: Samples) {
         assert_eq!(picture.samples.len(), self.input.values.len(), "the model takes a picture of one size");
-        for step in &self.steps {
-            let (mut inputs, mut filled) = (step.inputs.clone(), 0);
-            for place in inputs.iter_mut().flatten().filter(|place| place.buffer == self.input.buffer) {
-                let band = Samples { samples: &picture.samples[place.values.clone()], ..picture };
-                place.values = filled..filled + band.samples.len();
-                filled = place.values.end;
-                self.level.perform((band, &mut buffers[place.buffer][place.values.clone()]));
+        self.with_scratch(|scratch| {
+            for step in &self.steps {
+                let (mut inputs, mut filled) = (step.inputs.clone(), 0);
+                for place in inputs.iter_mut().flatten().filter(|place| place.lease == self.input.lease) {
+                    let band = Samples { samples: &picture.samples[place.values.clone()], ..picture };
+                    place.values = filled..filled + band.samples.len();
+                    filled = place.values.end;
+                    self.level.perform((band, &mut memory[self.locate(place).1]));
+                }
+                self.perform(step, &inputs, [memory, scratch]);
             }
-            self.perform(step, &inputs, buffers);
-        }
+        });
     }
 
-    fn perform(&self, step: &Step, inputs: &[Option<Place>; 2], buffers: &mut [Buffer]) {
-        let mut output = mem::take(&mut buffers[step.output.buffer]);
-        output.copy_within(step.kept.clone(), 0);
-        let [first, second] = inputs.each_ref().map(|place| place.as_ref().map_or(&[][..], |it| it.of(buffers)));
-        self.kernels[step.kernel].run(first, second, &mut output[step.output.values.clone()]);
-        buffers[step.output.buffer] = output;
+    fn with_scratch(&self, work: impl FnOnce(&mut [f32])) {
+        thread_local! {
+            /// Shared, so that one model finds it in the cache where the last one left it.
+            static SCRATCH: RefCell<Buffer> = RefCell::default();
+        }
+        SCRATCH.with_borrow_mut(|scratch| {
+            if scratch.len() < self.layout.scratch_len {
+                *scratch = Buffer::zeroed(self.layout.scratch_len);
+            }
+            work(scratch);
+        });
+    }
+
+    /// 0 for the session's memory and 1 for the scratch, with the values there.
+    fn locate(&self, Place { lease, values }: &Place) -> (usize, Range<usize>) {
+        let (memory, start) = match self.layout.homes[*lease] {
+            Home::Session(start) => (0, start),
+            Home::Scratch(start) => (1, start),
+        };
+        (memory, start + values.start..start + values.end)
+    }
+
+    fn perform(&self, step: &Step, inputs: &[Option<Place>; 2], mut memories: [&mut [f32]; 2]) {
+        let (written, values) = self.locate(&step.output);
+        memories.swap(0, written);
+        let [memory, other] = memories;
+        let lease_start = values.start - step.output.values.start;
+        memory[lease_start..].copy_within(step.kept.clone(), 0);
+        let (before, rest) = memory.split_at_mut(values.start);
+        let (output, after) = rest.split_at_mut(values.len());
+        let [first, second] = inputs.each_ref().map(|place| match place.as_ref().map(|place| self.locate(place)) {
+            None => &[][..],
+            Some((read, range)) if read != written => &other[range],
+            Some((_, range)) if range.start < values.start => &before[range],
+            Some((_, range)) => &after[range.start - values.end..range.end - values.end],
+        });
+        self.kernels[step.kernel].run(first, second, output);
     }
 }
 

@@ -35,7 +35,7 @@ proptest! {
         }
         if let Ok(graph) = parse(&file) {
             let plan = Plan::new(fuse::fuse(graph), Level::chosen());
-            plan.run(&mut plan.buffers());
+            plan.run(&mut plan.memory());
         }
     }
 

@@ -25,14 +25,14 @@ fn assert_matches_reference(graph: &Graph, input: &[f32], tolerance: f32) {
     let expected = reference::run(graph, input);
     for level in Level::available() {
         let plan = Plan::new(fuse::fuse(graph.clone()), level);
-        let mut buffers = plan.buffers();
-        // What an earlier run left in the buffers must not show.
-        plan.input(&mut buffers).fill(f32::NAN);
-        plan.run(&mut buffers);
-        plan.input(&mut buffers).copy_from_slice(input);
-        plan.run(&mut buffers);
+        let mut memory = plan.memory();
+        // What an earlier run left in the memory must not show.
+        plan.input(&mut memory).fill(f32::NAN);
+        plan.run(&mut memory);
+        plan.input(&mut memory).copy_from_slice(input);
+        plan.run(&mut memory);
         for (index, expected) in expected.iter().enumerate() {
-            let found = plan.output(&buffers, index);
+            let found = plan.output(&memory, index);
             assert_eq!(found.len(), expected.len());
             for (at, (found, expected)) in found.iter().zip(expected).enumerate() {
                 let is_close = (found - expected).abs() <= tolerance * expected.abs().max(1.0);
@@ -63,11 +63,11 @@ fn instruction_sets_that_fuse_products_find_a_face_alike_to_the_bit() {
         let graph = fuse::fuse(tflite::parse(model.file()).unwrap());
         for &level in &fusing {
             let plan = Plan::new(graph.clone(), level);
-            let mut buffers = plan.buffers();
-            let input = plan.input(&mut buffers);
+            let mut memory = plan.memory();
+            let input = plan.input(&mut memory);
             input.copy_from_slice(&noise(input.len(), 1));
-            plan.run(&mut buffers);
-            let bits = plan.output(&buffers, 0).iter().map(|value| value.to_bits());
+            plan.run(&mut memory);
+            let bits = plan.output(&memory, 0).iter().map(|value| value.to_bits());
             let digest = bits.fold(0_u32, |digest, bits| digest.wrapping_mul(31).wrapping_add(bits));
             assert_eq!(digest, expected, "{model:?} on {level:?}");
         }
