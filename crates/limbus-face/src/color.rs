@@ -43,8 +43,14 @@ pub(crate) fn median(colors: impl IntoIterator<Item = Color>) -> Option<Color> {
 }
 
 pub(crate) fn mean(pixels: impl IntoIterator<Item = [u8; 3]>) -> Option<Color> {
-    let (sum, count) = pixels.into_iter().fold(([0_u32; 3], 0_u32), |(sum, count), pixel| {
-        (std::array::from_fn(|channel| sum[channel] + u32::from(pixel[channel])), count + 1)
+    mean_where(pixels.into_iter().map(|pixel| (pixel, true)))
+}
+
+/// Of the pixels that count. Unlike a filter, this does not branch.
+pub(crate) fn mean_where(pixels: impl IntoIterator<Item = ([u8; 3], bool)>) -> Option<Color> {
+    let (sum, count) = pixels.into_iter().fold(([0_u32; 3], 0_u32), |(sum, count), (pixel, counts)| {
+        let counts = u32::from(counts);
+        (std::array::from_fn(|channel| sum[channel] + counts * u32::from(pixel[channel])), count + counts)
     });
     (count > 0).then(|| sum.map(|channel| f64::from(channel) / f64::from(count)))
 }

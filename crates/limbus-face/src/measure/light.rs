@@ -102,9 +102,11 @@ struct Lit {
 impl Lit {
     /// The brighter half of an area is the skin between any hairs.
     fn of(patch: &Patch, area: Rect) -> Self {
-        let pixels = || patch.rows(area).flatten().copied();
-        let middle = Histogram::from_iter(pixels().map(color::luma)).level(0.5).unwrap_or_default();
-        let color = color::mean(pixels().filter(|&pixel| color::luma(pixel) >= middle)).unwrap_or_default();
+        let pixels = patch.rows(area).collect::<Vec<_>>().concat();
+        let levels: Vec<u8> = pixels.iter().map(|&pixel| color::luma(pixel)).collect();
+        let middle = Histogram::from_iter(levels.iter().copied()).level(0.5).unwrap_or_default();
+        let color = color::mean_where(pixels.into_iter().zip(levels).map(|(pixel, level)| (pixel, level >= middle)));
+        let color = color.unwrap_or_default();
         Self { gray: gray(color), matte: linear(color[0]) - linear(color[2]) }
     }
 
@@ -144,16 +146,14 @@ fn gray_levels(canvas: &Canvas, mesh: &Mesh) -> f64 {
     const STEPS: i32 = 72;
     let axes = mesh.axes();
     let across = axes.across * (HEAD_RADII.x / f64::from(STEPS));
-    let mut seen = [false; 256];
+    let (mut seen, mut places) = ([false; 256], Vec::new());
     for row in -STEPS..=STEPS {
         let middle = axes.origin + axes.down() * (HEAD_CENTER_DROP + HEAD_RADII.y * f64::from(row) / f64::from(STEPS));
         let half = (STEPS * STEPS - row * row).isqrt();
-        for column in -half..half + 1 {
-            let at = Point::new(middle.x + across.x * f64::from(column), middle.y + across.y * f64::from(column));
-            if canvas.contains(at) {
-                seen[usize::from(color::luma(canvas.nearest(at)))] = true;
-            }
-        }
+        let line = (-half..half + 1).map(|column| middle + across * f64::from(column));
+        places.extend(line.filter(|&at| canvas.contains(at)).map(|at| canvas.nearest(at)));
+        // In a loop of their own, the reads wait for memory together.
+        places.drain(..).for_each(|(x, y)| seen[usize::from(color::luma(canvas.pixel(x, y)))] = true);
     }
     seen.into_iter().filter(|&seen| seen).count() as f64
 }
