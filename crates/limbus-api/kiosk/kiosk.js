@@ -20,6 +20,7 @@ const token = decodeURIComponent(location.hash.slice(1));
 
 /** @type {Record<string, string>} */
 const TITLES = { review: "Check the pictures", saving: "Saving", done: "Done" };
+const RECEIPT_MILLISECONDS = 60_000;
 
 /** @param {string} id */
 const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -91,6 +92,12 @@ function drawGuide(live) {
   for (const [name, value] of Object.entries(oval)) element("guide").setAttribute(name, String(value));
 }
 
+function welcome() {
+  document.body.dataset.phase = "idle";
+  element("title").textContent = "Enrollment";
+  element("message").textContent = "";
+}
+
 /** @param {Enrollment} enrollment */
 function follow(enrollment) {
   const events = new EventSource(enrollment.events_url);
@@ -103,10 +110,11 @@ function follow(enrollment) {
     element("preview").removeAttribute("src");
     element("pictures").replaceChildren();
     input("reference").value = "";
-    if (done) return;
-    document.body.dataset.phase = "idle";
-    element("title").textContent = "Enrollment";
-    element("message").textContent = "";
+    const timer = setTimeout(welcome, done ? RECEIPT_MILLISECONDS : 0);
+    element("finish").onclick = () => {
+      clearTimeout(timer);
+      welcome();
+    };
   };
 
   events.addEventListener("state", ({ data }) => show(JSON.parse(data)));

@@ -150,10 +150,18 @@ impl Args {
     }
 }
 
+fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+fn packages_and_entries(packages: u64, entries: u64) -> String {
+    format!("{}, {}", counted(packages, "package", "packages"), counted(entries, "audit entry", "audit entries"))
+}
+
 fn verify(store: &Store, against: Option<&Path>, as_json: bool) -> anyhow::Result<Outcome> {
     let verified = with_bar(|progress| store.verify(against, progress))?;
-    let copies = against.map(|_| format!(", {} whole copies", verified.copies)).unwrap_or_default();
-    let summary = format!("Checked: {} packages, {} audit entries{copies}.", verified.packages, verified.entries);
+    let copies = against.map(|_| format!(", {}", counted(verified.copies, "whole copy", "whole copies"))).unwrap_or_default();
+    let summary = format!("Checked: {}{copies}.", packages_and_entries(verified.packages, verified.entries));
     // A store of version 1 did not note whether its key was a local one, so this cannot be called a problem.
     if let [key] = &store.outside_recipients()?[..]
         && Settings::load().is_ok_and(|settings| settings.recipients.is_empty())
