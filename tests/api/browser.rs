@@ -103,4 +103,7 @@ fn the_kiosk_page_enrolls_in_chromium() {
         page.run("$('#message').textContent"),
         format!("Your receipt code is {}", stored[0]["receipt"].as_str().unwrap())
     );
+    assert_eq!(page.run("$('#consent').checkVisibility()"), false);
+    page.click("#finish");
+    page.wait("$('#consent').checkVisibility() && $('#message').textContent === ''");
 }

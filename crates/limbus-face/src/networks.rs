@@ -90,24 +90,23 @@ impl Networks {
 
     /// `None` when the view shows no face.
     pub(crate) fn mesh(&mut self, canvas: &Canvas, view: View) -> Option<Mesh> {
-        self.mesh_in(canvas, view, false)
+        self.mesh_in(&canvas.sample(view.grid(MESH_SIDE), MESH_SIDE, MESH_SIDE), view, false)
     }
 
     /// The mean of the mesh and that of the mirrored view, which cancels the model's leaning to one side.
     pub(crate) fn symmetric_mesh(&mut self, canvas: &Canvas, view: View) -> Option<Mesh> {
-        let (plain, mirrored) = (self.mesh(canvas, view)?, self.mesh_in(canvas, view, true));
+        let mut pixels = canvas.sample(view.grid(MESH_SIDE), MESH_SIDE, MESH_SIDE);
+        let plain = self.mesh_in(&pixels, view, false)?;
+        pixels.chunks_mut(MESH_SIDE).for_each(<[_]>::reverse);
+        let mirrored = self.mesh_in(&pixels, view, true);
         let agrees =
             |mirrored: &Mesh| mirrored.axes().origin.distance(plain.axes().origin) < 0.1 * plain.eye_distance();
         Some(mirrored.filter(agrees).map(|mirrored| plain.averaged_with_mirrored(&mirrored)).unwrap_or(plain))
     }
 
-    fn mesh_in(&mut self, canvas: &Canvas, view: View, mirrored: bool) -> Option<Mesh> {
+    fn mesh_in(&mut self, pixels: &[[u8; 3]], view: View, mirrored: bool) -> Option<Mesh> {
         let grid = view.grid(MESH_SIDE);
-        let mut pixels = canvas.sample(grid, MESH_SIDE, MESH_SIDE);
-        if mirrored {
-            pixels.chunks_mut(MESH_SIDE).for_each(<[_]>::reverse);
-        }
-        self.mesh.run_on(&pixels, 0.0);
+        self.mesh.run_on(pixels, 0.0);
         let points = self.mesh.output(0).as_chunks::<3>().0;
         let in_frame = |&[x, y, _]: &[f32; 3]| {
             let x = if mirrored { MESH_SIDE as f32 - x } else { x };
