@@ -109,7 +109,9 @@ impl Filter {
     }
 }
 
+/// Kernels look at its tag in their inner loops, where a plain byte is the quickest to read.
 #[derive(Clone, PartialEq)]
+#[repr(u8)]
 pub(crate) enum Activation {
     None,
     Relu,

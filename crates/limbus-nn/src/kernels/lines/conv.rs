@@ -26,6 +26,8 @@ pub(super) struct Conv<const G: usize> {
 
 struct Group<const G: usize> {
     first_channel: usize,
+    /// Where that channel starts in a row.
+    start: usize,
     bias: [f32; G],
     terms: usize,
 }
@@ -43,6 +45,7 @@ impl<const G: usize> Conv<G> {
         lists.sort_by_key(|(_, terms)| terms.len());
         let group = |(first_channel, terms): &(usize, Vec<_>)| Group {
             first_channel: *first_channel,
+            start: first_channel * line,
             bias: array::from_fn(|g| filter.bias[first_channel + g]),
             terms: terms.len(),
         };
@@ -105,7 +108,7 @@ impl<const G: usize> Conv<G> {
                     ($($g:literal)*) => {$(
                         if let Some(&(mut sums)) = sums.get($g) {
                             let channel = group.first_channel + $g;
-                            let start = channel * line + x;
+                            let start = group.start + $g * line + x;
                             if start < residual_row {
                                 let start = (y * residual_row + start) as u32;
                                 let residual = if residual.is_empty() { &*output } else { residual };

@@ -65,10 +65,13 @@ impl Depthwise {
     ) {
         let Self { line, input_line, .. } = *self;
         let (input_row, output_row, zero) = (self.zeros.len(), self.windows.len() * line, simd.splat(0.0));
-        let rows: [&[f32]; READS] = array::from_fn(|down| {
+        let mut rows = [&self.zeros[..]; READS];
+        for (down, row) in rows.iter_mut().enumerate() {
             let start = (y * STRIDE + down).checked_sub(self.before[0]).map(|row| row * input_row);
-            &start.and_then(|start| input.get(start..start + input_row)).unwrap_or(&self.zeros)[..input_row]
-        });
+            // Known to be of one length, the rows share their bounds checks.
+            *row = &start.and_then(|start| input.get(start..start + input_row)).unwrap_or(row)[..input_row];
+        }
+        let last = input_row.checked_sub(S::LANES).expect("a row holds a vector");
         // The last pixel has no neighbor to its right, unless the stride puts one there.
         let with_neighbor = self.width + S::LANES - line - usize::from(STRIDE == 1 || !LEFT);
         let in_last = simd.load_or_zero(&[1.0; 16][..with_neighbor]);
@@ -78,11 +81,11 @@ impl Depthwise {
                 *weights = [simd.splat(window[0]), simd.splat(window[1]), simd.splat(window[2])];
             }
             let (first, bias) = (channel * input_line, simd.splat(bias));
-            let last = first + input_line - S::LANES;
             let mut previous = [zero; READS];
             for x in (0..line).step_by(S::LANES) {
                 // What lies beyond the line's end meets only idle lanes, and weights that are set to zero.
-                let [here, second, third] = [0, 1, 2].map(|nth| (first + STRIDE * x + nth * S::LANES).min(last));
+                let at = |nth: usize| (first + STRIDE * x + nth * S::LANES).min(last);
+                let [here, second, third] = [at(0), at(1), at(2)];
                 if x + S::LANES == line {
                     for weights in &mut weights {
                         weights[2] = simd.mul(weights[2], in_last);
