@@ -160,7 +160,8 @@ fn packages_and_entries(packages: u64, entries: u64) -> String {
 
 fn verify(store: &Store, against: Option<&Path>, as_json: bool) -> anyhow::Result<Outcome> {
     let verified = with_bar(|progress| store.verify(against, progress))?;
-    let copies = against.map(|_| format!(", {}", counted(verified.copies, "whole copy", "whole copies"))).unwrap_or_default();
+    let copies =
+        against.map(|_| format!(", {}", counted(verified.copies, "whole copy", "whole copies"))).unwrap_or_default();
     let summary = format!("Checked: {}{copies}.", packages_and_entries(verified.packages, verified.entries));
     // A store of version 1 did not note whether its key was a local one, so this cannot be called a problem.
     if let [key] = &store.outside_recipients()?[..]

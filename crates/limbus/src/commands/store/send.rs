@@ -34,7 +34,8 @@ pub(super) fn run(args: &Args, store: &Store, as_json: bool) -> anyhow::Result<O
     let since = waiting.since.map(|time| format!(", since {} UTC", time.strftime("%Y-%m-%d %H:%M")));
     let left = format!("Waiting: {}{}", waiting.packages, since.unwrap_or_default());
     let sent = sent.map_err(|error| anyhow::anyhow!("{error}. {left}. Nothing is lost; send again."))?;
-    let summary = format!("Sent to {destination}: {}. {left}.", super::packages_and_entries(sent.packages, sent.entries));
+    let summary =
+        format!("Sent to {destination}: {}. {left}.", super::packages_and_entries(sent.packages, sent.entries));
     let mut result = json!(sent);
     result["waiting"] = waiting.packages.into();
     conclude(store, &result, &sent.problems, &summary, as_json)
