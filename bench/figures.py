@@ -15,7 +15,7 @@ from rig import REAL_PHOTOS, BenchError, Rig
 
 # Memory counts as flat if ten times the files take at most this many times as much.
 FLAT = 1.2
-ROUNDS = 3
+ROUNDS = 5
 
 
 @dataclass(frozen=True)

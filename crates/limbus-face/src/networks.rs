@@ -65,13 +65,13 @@ impl Networks {
         };
         let (side, layers) = range.layout();
         let grid = view.grid(side);
-        session.run_on(&canvas.sample(grid, side, side), -1.0);
+        let least_logit = (LEAST_SCORE / (1.0 - LEAST_SCORE)).ln() as f32;
+        session.detect_on(&canvas.sample(grid, side, side), least_logit);
         let anchors = layers.iter().flat_map(|&(cells, each)| {
             let middle = move |cell: usize| (cell as f64 + 0.5) * side as f64 / cells as f64 - 0.5;
             (0..cells * cells * each)
                 .map(move |index| Point::new(middle(index / each % cells), middle(index / each / cells)))
         });
-        let least_logit = (LEAST_SCORE / (1.0 - LEAST_SCORE)).ln() as f32;
         let answers = session.output(0).as_chunks::<16>().0.iter().zip(session.output(1)).zip(anchors);
         let boxes = answers.filter(|((_, logit), _)| **logit >= least_logit).map(|((values, &logit), anchor)| {
             let point = |at: usize| grid.to_frame(anchor + Point::new(values[at].into(), values[at + 1].into()));

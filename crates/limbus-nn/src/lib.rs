@@ -10,13 +10,15 @@
 //! ```
 //!
 //! A model goes from its file (`tflite`) to a `graph`, which `fuse` shortens, `arrange` lays out and `bands` orders.
-//! `plan` gives it `kernels` and `memory`. The [`Encoder`] is a transformer, and has an executor of its own.
+//! `plan` gives it `kernels` and `memory`, which `in_place` and `demand` spare. The [`Encoder`] is a transformer, and
+//! has an executor of its own.
 
 mod arrange;
 mod bands;
 mod blendshapes;
 mod buffer;
 mod canonical;
+mod demand;
 mod encoder;
 mod fuse;
 mod graph;
@@ -123,7 +125,13 @@ impl Session {
     /// # Panics
     /// Unless the picture has the size of the input.
     pub fn run_on(&mut self, pixels: &[[u8; 3]], black: f32) {
-        self.plan.run_on(&mut self.memory, Samples { samples: pixels.as_flattened(), black });
+        self.plan.run_on(&mut self.memory, Samples { samples: pixels.as_flattened(), black }, None);
+    }
+
+    /// As [`run_on`](Self::run_on) for a detector, and faster still. Only the anchors whose logits reach `least_logit`
+    /// are sure to get their boxes: the other boxes hold anything.
+    pub fn detect_on(&mut self, pixels: &[[u8; 3]], least_logit: f32) {
+        self.plan.run_on(&mut self.memory, Samples { samples: pixels.as_flattened(), black: -1.0 }, Some(least_logit));
     }
 
     /// An output of the last run.

@@ -146,16 +146,15 @@ fn gray_levels(canvas: &Canvas, mesh: &Mesh) -> f64 {
     const STEPS: i32 = 72;
     let axes = mesh.axes();
     let across = axes.across * (HEAD_RADII.x / f64::from(STEPS));
-    let (mut seen, mut places) = ([false; 256], Vec::new());
+    let mut levels = Vec::new();
     for row in -STEPS..=STEPS {
         let middle = axes.origin + axes.down() * (HEAD_CENTER_DROP + HEAD_RADII.y * f64::from(row) / f64::from(STEPS));
         let half = (STEPS * STEPS - row * row).isqrt();
         let line = (-half..half + 1).map(|column| middle + across * f64::from(column));
-        places.extend(line.filter(|&at| canvas.contains(at)).map(|at| canvas.nearest(at)));
-        // In a loop of their own, the reads wait for memory together.
-        places.drain(..).for_each(|(x, y)| seen[usize::from(color::luma(canvas.pixel(x, y)))] = true);
+        levels.extend(line.filter(|&at| canvas.contains(at)).map(|at| color::luma(canvas.nearest(at))));
     }
-    seen.into_iter().filter(|&seen| seen).count() as f64
+    // Counted apart, since each count would hold up the next read of the picture.
+    Histogram::from_iter(levels).counts().iter().filter(|&&count| count > 0).count() as f64
 }
 
 fn color_cast(skin: &[[u8; 3]], eyes: &[Eye; 2]) -> Option<f64> {

@@ -94,12 +94,11 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// The column and row.
     #[inline]
-    pub(crate) fn nearest(&self, at: Point) -> (usize, usize) {
+    pub(crate) fn nearest(&self, at: Point) -> [u8; 3] {
         // Processors convert to 32 bits faster.
         let whole = |at: f64, size: usize| ((at + 0.5) as u32 as usize).min(size - 1);
-        (whole(at.x, self.width), whole(at.y, self.height))
+        self.pixel(whole(at.x, self.width), whole(at.y, self.height))
     }
 
     /// Appends the gray levels of some columns of a row.

@@ -107,6 +107,31 @@ fn a_run_on_pixels_gives_what_one_on_their_numbers_does() {
     }
 }
 
+#[test]
+fn a_detector_works_out_the_box_of_every_anchor_that_scores_and_spares_itself_others() {
+    for model in [Model::ShortRangeDetector, Model::FullRangeDetector] {
+        let (mut whole, mut sparing, mut spared) = (Session::new(model), Session::new(model), false);
+        for seed in 0..12 {
+            let samples: Vec<u8> =
+                noise(whole.input().len(), seed).iter().map(|value| (value.abs() * 256.0) as u8).collect();
+            whole.run_on(samples.as_chunks().0, -1.0);
+            let mut logits = whole.output(1).to_vec();
+            logits.sort_by(|a, b| b.total_cmp(a));
+            let least = logits[seed as usize];
+            // Another picture leaves other numbers behind.
+            sparing.run_on(&vec![[9; 3]; samples.len() / 3], -1.0);
+            sparing.detect_on(samples.as_chunks().0, least);
+            assert!(sparing.output(1) == whole.output(1));
+            let boxes = whole.output(0).chunks(16).zip(sparing.output(0).chunks(16));
+            for (&logit, (expected, found)) in whole.output(1).iter().zip(boxes) {
+                assert!(logit < least || found == expected, "{model:?} with seed {seed}");
+                spared |= found != expected;
+            }
+        }
+        assert!(spared || model == Model::ShortRangeDetector);
+    }
+}
+
 /// The reference shares the parser with the kernels, so only another runtime can vouch for the parser. These are
 /// LiteRT's sums of the magnitudes in each model's first two outputs, weighted by place so that order counts.
 #[test]
