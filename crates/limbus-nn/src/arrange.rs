@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 use std::mem;
 
 use crate::graph::{Activation, Binary, COLORS, Filter, Graph, LineOp, Node, Op, Shape, TensorId};
+use crate::kernels::FEWEST_FUSED;
 
 /// A narrower picture would leave most lanes idle. For a pointwise convolution its rows are joined into one.
 const NARROWEST: usize = 12;
@@ -79,7 +80,7 @@ impl Arranger {
             Op::MaxPool if halves => {
                 return Some((Op::Lines(LineOp::MaxPool), vec![self.pair_columns(node.inputs[0])]));
             }
-            &Op::Depthwise { ref filter, before } if filter.size == 3 && is_in_lines => {
+            &Op::Depthwise { ref filter, before } if filter.size == 3 && is_in_lines && output[3] >= FEWEST_FUSED => {
                 let is_centered = matches!((filter.stride, before[1]), (1, 1) | (2, 0 | 1));
                 let op = LineOp::Depthwise { filter: filter.clone(), before, width: output[2] };
                 (is_centered && input[2] == filter.stride * output[2]).then_some(Op::Lines(op))?

@@ -13,6 +13,10 @@ mod spatial;
 use crate::graph::{Activation, Binary, Op, Shape, volume};
 use crate::simd::{Level, Simd, Vectorized};
 
+/// With fewer channels, x86 has no vector that fuses a depthwise convolution's products. So none does, and a
+/// detector's scores are the same on all.
+pub(crate) const FEWEST_FUSED: usize = 8;
+
 pub(crate) trait Kernel: Send + Sync {
     /// `second` is empty for an operation with one input.
     fn run(&self, first: &[f32], second: &[f32], output: &mut [f32]);
@@ -32,7 +36,10 @@ pub(crate) fn prepare(op: Op, inputs: &[Shape], output: Shape, widest: Level) ->
             Some(dense) => vectorized(level, dense),
             None => vectorized(level, conv::Conv::new(filter, inputs, output, level)),
         },
-        Op::Depthwise { filter, before } => vectorized(level, depthwise::Depthwise { filter, before, input, output }),
+        Op::Depthwise { filter, before } => {
+            let level = if output[3] < FEWEST_FUSED { Level::Portable.fitting(output[3]) } else { level };
+            vectorized(level, depthwise::Depthwise { filter, before, input, output })
+        }
         Op::MaxPool => vectorized(level, spatial::MaxPool { input, output }),
         Op::Double { skipped } => vectorized(level, spatial::Double::new(input, skipped)),
         Op::Pad { before } => plain(move |values, _, padded| spatial::pad(values, input, before, padded, output)),

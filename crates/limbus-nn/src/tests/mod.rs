@@ -51,7 +51,7 @@ fn whole_models_match_the_reference() {
     }
 }
 
-/// The last bit of a face's box moves samples, and through them a borderline check.
+/// The last bit of a face's box or score moves samples, and through them a borderline check.
 #[test]
 fn instruction_sets_that_fuse_products_find_a_face_alike_to_the_bit() {
     let fusing: Vec<_> = Level::available().into_iter().skip(2).collect();
@@ -59,7 +59,7 @@ fn instruction_sets_that_fuse_products_find_a_face_alike_to_the_bit() {
         eprintln!("this processor fuses no products, so there is nothing to compare");
     }
     // As AVX2 gives them.
-    for (model, expected) in [(Model::FullRangeDetector, 2_302_908_998), (Model::Mesh, 969_360_148)] {
+    for (model, expected) in [(Model::FullRangeDetector, 1_952_860_114), (Model::Mesh, 3_222_295_421)] {
         let graph = fuse::fuse(tflite::parse(model.file()).unwrap());
         for &level in &fusing {
             let plan = Plan::new(graph.clone(), level);
@@ -67,7 +67,7 @@ fn instruction_sets_that_fuse_products_find_a_face_alike_to_the_bit() {
             let input = plan.input(&mut memory);
             input.copy_from_slice(&noise(input.len(), 1));
             plan.run(&mut memory);
-            let bits = plan.output(&memory, 0).iter().map(|value| value.to_bits());
+            let bits = (0..2).flat_map(|index| plan.output(&memory, index)).map(|value| value.to_bits());
             let digest = bits.fold(0_u32, |digest, bits| digest.wrapping_mul(31).wrapping_add(bits));
             assert_eq!(digest, expected, "{model:?} on {level:?}");
         }

@@ -6,6 +6,7 @@ use crate::bands;
 use crate::fuse::fuse;
 use crate::graph::{Activation, Binary, Filter, Graph, LineOp, Op, Shape, TensorId, Unary, volume};
 use crate::in_place::share_residuals;
+use crate::kernels::FEWEST_FUSED;
 
 /// Below, at and between the vector widths, and beyond one panel.
 const CHANNELS: [usize; 10] = [1, 3, 4, 7, 8, 16, 21, 42, 64, 97];
@@ -116,7 +117,8 @@ fn sparse_blocks_run_in_lines() {
                 let output = activated(graph, filtered, activation);
                 graph.outputs = vec![output];
                 let in_lines = arrange(fuse(graph.clone()), 8).nodes.into_iter().map(|node| node.op);
-                assert_eq!(in_lines.filter(|op| matches!(op, Op::Lines(_))).count(), 5);
+                let expected = if narrow < FEWEST_FUSED { 4 } else { 5 };
+                assert_eq!(in_lines.filter(|op| matches!(op, Op::Lines(_))).count(), expected);
                 output
             });
         }

@@ -96,10 +96,10 @@ impl<const G: usize> Conv<G> {
                 }
                 for &(start, weights) in terms.split_off(..group.terms).unwrap_or_default() {
                     let values = load_tile::<S, TALL, WIDE>(simd, input, start, input_step);
-                    for g in 0..G {
-                        let weight = simd.splat(weights[g]);
-                        for (sum, &value) in sums[g].as_flattened_mut().iter_mut().zip(values.as_flattened()) {
-                            *sum = simd.mul_add(value, weight, *sum);
+                    for (nth, &value) in values.as_flattened().iter().enumerate() {
+                        for g in 0..G {
+                            let sum = &mut sums[g].as_flattened_mut()[nth];
+                            *sum = simd.mul_add(value, simd.splat(weights[g]), *sum);
                         }
                     }
                 }
