@@ -65,6 +65,7 @@ impl<'a> Sampler<'a> {
                 let ((columns, across), (rows, down)) = (xs.between(width), ys.between(height));
                 *located = [self.starts(columns, rows), across, down];
             }
+            // The barrier keeps the starts in memory, from where each is cheaper to read than from a vector's lane.
             for (words, [starts, across, down]) in row.iter_mut().zip(black_box(&located)) {
                 // SAFETY: `between` leaves a column to the right and a row below.
                 let (upper, lower) = unsafe { (self.pairs(starts, 0), self.pairs(starts, 3 * width)) };

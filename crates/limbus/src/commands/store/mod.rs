@@ -257,4 +257,10 @@ mod tests {
         assert_eq!(["0", "30", "30d", "12H", "2 weeks"].map(hours), [0, 720, 720, 12, 336].map(Some));
         assert_eq!(["", "d", "-1", "1.5d", "3m", "1e3", "99999999999w"].map(hours), [None; 7]);
     }
+
+    #[test]
+    fn one_of_a_thing_is_singular() {
+        assert_eq!(packages_and_entries(1, 2), "1 package, 2 audit entries");
+        assert_eq!(packages_and_entries(0, 1), "0 packages, 1 audit entry");
+    }
 }
