@@ -1,7 +1,7 @@
 //! What surrounds every screen of the kiosk: the logo, the step, and the buttons that are always there.
 
 use egui::{Align, Color32, Id, Rect, Sense, Ui, vec2};
-use limbus_station::{Absence, Phase, Step};
+use limbus_station::{Absence, Phase};
 
 use super::{Kiosk, MARGIN, Wish, script};
 use crate::Scene;
@@ -30,7 +30,7 @@ impl Kiosk {
         if let Some(step) = running_step(snapshot).filter(|_| is_mirror) {
             let line = rect.cut_top(34.0, MARGIN / 3.0);
             // It would gainsay the guidance to turn the head.
-            let is_turning = step == Step::Face && snapshot.turn_due;
+            let is_turning = snapshot.guidance.is_some_and(|advice| advice.id.starts_with("guide-turn-"));
             let words = if is_turning { String::new() } else { script::where_to_look(ui, step) };
             ui.scope_builder(
                 egui::UiBuilder::new().max_rect(line).layout(egui::Layout::top_down(Align::Center)),
