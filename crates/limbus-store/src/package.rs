@@ -149,6 +149,25 @@ fn encrypt<'a>(
     archive.into_inner()?.finish()
 }
 
+/// The length of a sealed package that is followed by zeros. It may end in zeros itself, but `tar` writes whole blocks
+/// and `age` adds a known amount to them, so only one length in 512 is possible.
+pub(crate) fn unpadded_length(padded: &[u8]) -> usize {
+    const TAR_BLOCK: usize = 512;
+    const AGE_CHUNK: usize = 64 << 10;
+    const AGE_TAG: usize = 16;
+    const AGE_NONCE: usize = 16;
+    const AGE_MAC_START: &[u8] = b"\n--- ";
+    const AGE_MAC_LINE: usize = AGE_MAC_START.len() + 43 + 1;
+
+    let least = padded.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+    let Some(mac) = padded.windows(AGE_MAC_START.len()).position(|window| window == AGE_MAC_START) else {
+        return least;
+    };
+    let sealed = |archive: usize| mac + AGE_MAC_LINE + AGE_NONCE + archive + archive.div_ceil(AGE_CHUNK) * AGE_TAG;
+    let possible = (TAR_BLOCK..).step_by(TAR_BLOCK).map(sealed);
+    possible.take_while(|&length| length <= padded.len()).find(|&length| length >= least).unwrap_or(least)
+}
+
 /// Whether the name is safe as one part of a path, and as an argument of a command.
 pub(crate) fn is_plain_name(name: &str) -> bool {
     name.len() <= MAX_NAME_BYTES

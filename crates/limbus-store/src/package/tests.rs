@@ -93,6 +93,20 @@ fn names_that_could_leave_the_folder_or_clash_are_refused() {
 }
 
 #[test]
+fn zeros_that_end_a_package_are_told_from_those_that_follow_it() {
+    let keys = Keys::new();
+    // One of these archives fills age's first chunk exactly.
+    for size in (112..=128).map(|blocks| blocks * 512).chain([0, 200_000]) {
+        let sealed = keys.seal(&Package::new("A").with_file("a", vec![0; size])).unwrap();
+        for (own, following) in [(0, 0), (0, 600), (1, 0), (1, 1), (16, 4000)] {
+            let padded = [&sealed[..sealed.len() - own], &vec![0; own + following]].concat();
+            assert_eq!(unpadded_length(&padded), sealed.len(), "{size} bytes, {own} and {following} zeros");
+        }
+    }
+    assert_eq!([b"no header\0\0".as_slice(), b"cut\n--- short\0", b""].map(unpadded_length), [9, 13, 0]);
+}
+
+#[test]
 fn debug_output_holds_nothing_of_the_person() {
     assert_eq!(format!("{:?}", sample()), r#"Package { practice: true, files: ["face.iso"], .. }"#);
 }

@@ -8,7 +8,7 @@ use super::pages::{Cell, Column, LINK, PAGE, Pages, cells};
 use crate::audit::{Event, Line};
 use crate::database::{self, Label, PADDING, Row};
 use crate::keys::sha256;
-use crate::package::is_plain_name;
+use crate::package::{is_plain_name, unpadded_length};
 use crate::{Package, search};
 
 const LABEL_START: &[u8] = br#"{"reference":"#;
@@ -159,8 +159,7 @@ impl Finds {
         for mut place in self.chains.drain().map(|(_, place)| place).filter(|it| !claimed.contains(&it.first_page)) {
             let bytes = pages.chain(place.first_page, Package::MAX_SEALED_BYTES as usize, false);
             // The rest of a last page is zeros.
-            let end = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
-            place.sealed = end.saturating_sub(place.skip + place.label);
+            place.sealed = bytes.get(place.skip + place.label..).map_or(0, unpadded_length);
             self.places.insert(-i64::from(place.first_page), place);
         }
         for (&number, place) in &self.places {

@@ -87,8 +87,15 @@ fn a_file_cut_short_still_lists_verifies_and_exports() {
 
 #[test]
 fn packages_outlive_the_loss_of_every_table() {
-    let (whole, packages) = filled(12);
+    let (whole, mut packages) = filled(12);
     let mut bytes = fs::read(whole.path(DATABASE)).unwrap();
+    // One package in 256 ends in a zero, like the unused rest of its last page.
+    for (zeros, (_, sealed)) in packages.iter_mut().enumerate().take(4) {
+        let tail = sealed.last_chunk_mut::<16>().unwrap();
+        let at = bytes.windows(16).position(|window| window == tail).unwrap();
+        tail[16 - zeros..].fill(0);
+        bytes[at..][..16].copy_from_slice(tail);
+    }
     // All b-tree pages. Those that only carry on a long row start with zero.
     bytes.chunks_mut(PAGE).filter(|page| page[0] != 0).for_each(|page| page.fill(0));
     let (desk, store) = with_database(&whole, &bytes);
