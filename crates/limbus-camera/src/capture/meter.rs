@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use image::{DynamicImage, GenericImageView};
 use limbus_imaging::{Point, Rect};
+use limbus_numbers::Histogram;
 
 use crate::kinds::Purpose;
 
@@ -73,14 +74,13 @@ impl Thumbnail {
         let place = |index: usize| f64::from(index as u32 * self.pitch);
         let rows = self.levels.chunks(self.columns).enumerate();
         let rows = rows.filter(|&(y, _)| (region.y..=region.y + region.height).contains(&place(y)));
-        let mut inside: Vec<u8> = rows
+        let inside: Histogram = rows
             .flat_map(|(y, row)| {
                 row.iter().enumerate().filter(move |&(x, _)| region.contains(Point::new(place(x), place(y))))
             })
             .map(|(_, &level)| level)
             .collect();
-        let rank = (inside.len().checked_sub(1)? as f64 * share) as usize;
-        Some((*inside.select_nth_unstable(rank).1).into())
+        inside.level(share).map(f64::from)
     }
 }
 
