@@ -21,5 +21,5 @@ pub(crate) const MATRICES: [(usize, usize); 4] = [(WIDTH, 3 * WIDTH), (WIDTH, WI
 
 pub(crate) const PANEL: usize = 64;
 pub(crate) const QUAD: usize = 4;
-/// Weights and activations both stay within this, so that two products fit 16 bits.
+/// Weights and activations both stay within this, so that two signed products fit 16 bits.
 pub(crate) const LARGEST: f32 = 127.0;

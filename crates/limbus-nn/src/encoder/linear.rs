@@ -1,19 +1,24 @@
 //! The encoder's large matrices, multiplied in whole numbers.
 
-use super::floats::{ROUNDER, ROWS, larger, reduce};
-use crate::layout::{HIDDEN, LARGEST, PANEL};
-use crate::simd::{Products, Simd, TILE_ROWS, ZERO};
+use super::floats::{ROUNDER, larger, reduce};
+use crate::layout::{HIDDEN, LARGEST, PANEL, TOKENS};
+use crate::simd::{Products, Simd, Spill, TILE_ROWS, ZERO};
+
+const ROWS: usize = TOKENS.next_multiple_of(TILE_ROWS);
 
 /// Tokens in 8 bits, each with a step of its own.
 pub(super) struct Quantized {
+    products: Products,
     levels: Vec<u8>,
+    spills: [Spill; ROWS],
     steps: [f32; ROWS],
     width: usize,
 }
 
 impl Quantized {
-    pub(super) fn new() -> Self {
-        Self { levels: vec![0; ROWS * HIDDEN], steps: [0.0; ROWS], width: 0 }
+    pub(super) fn new(products: Products) -> Self {
+        let spills = std::array::from_fn(|_| Spill::default());
+        Self { products, levels: vec![0; ROWS * HIDDEN], spills, steps: [0.0; ROWS], width: 0 }
     }
 
     #[inline(always)]
@@ -24,12 +29,13 @@ impl Quantized {
         simd.enter(
             #[inline(always)]
             || {
-                for ((token, levels), step) in rows {
+                for (((token, levels), step), spill) in rows.zip(&mut self.spills) {
                     *step = reduce(token, LEAST_RANGE, |most, value| larger(most, value.abs()), larger) / LARGEST;
                     let gain = step.recip();
                     for (level, value) in levels.iter_mut().zip(token) {
                         *level = (value * gain + (ROUNDER + f32::from(ZERO))).to_bits() as u8;
                     }
+                    self.products.prepare(levels, spill);
                 }
             },
         );
@@ -51,7 +57,6 @@ impl Linear {
     pub(super) fn apply<S: Simd>(
         &self,
         simd: S,
-        products: Products,
         input: &Quantized,
         output: &mut [f32],
         finish: impl Fn(f32, f32) -> f32,
@@ -67,7 +72,7 @@ impl Linear {
                     let sums = sums.map(|sum| sum as i32);
                     for top in (0..ROWS).step_by(TILE_ROWS) {
                         let rows = &input.levels[top * input.width..][..TILE_ROWS * input.width];
-                        products.tile(rows, panel, &sums, &mut tile);
+                        input.products.tile(rows, &input.spills[top..][..TILE_ROWS], panel, &sums, &mut tile);
                         for (row, whole) in (top..).zip(&tile) {
                             let (output, step) =
                                 (&mut output[row * outputs + nth * PANEL..][..PANEL], input.steps[row]);

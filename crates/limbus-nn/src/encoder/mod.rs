@@ -22,10 +22,9 @@ use crate::simd::{Level, Products, Simd, Task};
 /// The blocks after which a patch is described: one for what its surface is like, and one for what it is part of.
 const TAPS: [usize; 2] = [6, BLOCKS];
 
-/// The working memory for describing pictures on one thread. The weights are shared, and a run allocates nothing.
+/// The working memory for describing pictures on one thread. The weights are shared.
 pub struct Encoder {
     level: Level,
-    products: Products,
     tokens: Buffer,
     /// The patches' samples, then in each block the queries, keys and values, then the hidden layer.
     wide: Buffer,
@@ -49,11 +48,10 @@ impl Encoder {
     fn on(level: Level) -> Self {
         Self {
             level,
-            products: Products::best_within(level),
             tokens: Buffer::zeroed(ROWS * WIDTH),
             wide: Buffer::zeroed(ROWS * HIDDEN),
             narrow: Buffer::zeroed(ROWS * WIDTH),
-            quantized: Quantized::new(),
+            quantized: Quantized::new(Products::best_within(level)),
             attention: Attention::new(),
             features: vec![0.0; GRID * GRID * Self::FEATURES],
         }
@@ -91,7 +89,7 @@ struct Pass<'a> {
 impl Task for Pass<'_> {
     #[inline(always)]
     fn perform<S: Simd>(self, simd: S) {
-        let Encoder { products, tokens, wide, narrow, quantized, attention, features, .. } = self.encoder;
+        let Encoder { tokens, wide, narrow, quantized, attention, features, .. } = self.encoder;
         let weights = &*WEIGHTS;
         cut_into_patches(self.pixels, wide);
         multiply(simd, (wide, PATCH_SAMPLES), (&weights.patches, WIDTH), (tokens, WIDTH), WIDTH);
@@ -102,7 +100,6 @@ impl Task for Pass<'_> {
             quantized.fill(simd, narrow, WIDTH);
             ask.apply(
                 simd,
-                *products,
                 quantized,
                 wide,
                 #[inline(always)]
@@ -112,7 +109,6 @@ impl Task for Pass<'_> {
             quantized.fill(simd, narrow, WIDTH);
             mix.apply(
                 simd,
-                *products,
                 quantized,
                 tokens,
                 #[inline(always)]
@@ -123,7 +119,6 @@ impl Task for Pass<'_> {
             quantized.fill(simd, narrow, WIDTH);
             widen.apply(
                 simd,
-                *products,
                 quantized,
                 wide,
                 #[inline(always)]
@@ -132,7 +127,6 @@ impl Task for Pass<'_> {
             quantized.fill(simd, wide, HIDDEN);
             narrow_down.apply(
                 simd,
-                *products,
                 quantized,
                 tokens,
                 #[inline(always)]

@@ -16,7 +16,7 @@ use std::env;
 use std::sync::LazyLock;
 
 use portable::Portable;
-pub(crate) use products::{Products, TILE_ROWS, ZERO};
+pub(crate) use products::{Products, Spill, TILE_ROWS, ZERO};
 pub(crate) use strided::{load_strided, load_tile, pieces, store_strided, store_tile};
 
 /// An instruction set. Holding a value proves that the processor has it.

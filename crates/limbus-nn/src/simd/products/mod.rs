@@ -1,5 +1,7 @@
 //! Sums of products of 8-bit numbers. Every instruction set gives exactly the same ones.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 #[cfg(target_arch = "x86_64")]
@@ -13,6 +15,16 @@ pub(crate) const TILE_ROWS: usize = 6;
 pub(crate) const ZERO: u8 = 128;
 
 type Tile = [[i32; COLUMNS]; TILE_ROWS];
+
+/// What [`Products::prepare`] took out of a row.
+#[derive(Default)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+pub(crate) struct Spill {
+    /// Each quad's place in the row, and its levels.
+    quads: Vec<(usize, i32)>,
+    /// Of all the row's levels.
+    sum: i32,
+}
 
 /// Holding a value proves that the processor has its instructions.
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +64,19 @@ impl Products {
         })
     }
 
-    /// Multiplies [`TILE_ROWS`] rows by a panel of signed weights above -128, whose columns add up to `sums`.
-    pub(crate) fn tile(self, rows: &[u8], panel: &[u8], sums: &[i32; COLUMNS], tile: &mut Tile) {
+    /// Puts a row of levels above 0 into the form that these instructions multiply.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub(crate) fn prepare(self, levels: &mut [u8], spill: &mut Spill) {
+        #[cfg(target_arch = "x86_64")]
+        if matches!(self.0, Instructions::Avx2) {
+            // SAFETY: `self` proves that the processor has the instructions.
+            unsafe { avx2::split(levels, spill) }
+        }
+    }
+
+    /// Multiplies [`TILE_ROWS`] prepared rows by a panel of signed weights above -128, whose columns add up to `sums`.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub(crate) fn tile(self, rows: &[u8], spills: &[Spill], panel: &[u8], sums: &[i32; COLUMNS], tile: &mut Tile) {
         let (quads, panel) = (rows.as_chunks::<QUAD>().0, panel.as_chunks::<{ QUAD * COLUMNS }>().0);
         let rows: [_; TILE_ROWS] = std::array::from_fn(|row| &quads[row * panel.len()..][..panel.len()]);
         match self.0 {
@@ -63,7 +86,7 @@ impl Products {
             Instructions::Sse2 => unsafe { x86::sse2(rows, panel, sums, tile) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves that the processor has the instructions.
-            Instructions::Avx2 => unsafe { x86::avx2(rows, panel, tile) },
+            Instructions::Avx2 => unsafe { avx2::multiply(rows, spills, panel, tile) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves that the processor has the instructions.
             Instructions::Vnni => unsafe { x86::vnni(rows, panel, sums, tile) },
@@ -105,8 +128,8 @@ mod tests {
 
     #[test]
     fn every_instruction_set_gives_the_exact_sums_even_at_the_ends_of_the_range() {
-        const DEPTH: usize = 24;
-        let spread = |at: usize| [-127, 127, 127, 127, -127, -127, 0, 5, -90][at * at / 5 % 9];
+        const DEPTH: usize = 96;
+        let spread = |at: usize| [-127, 127, 127, 127, -127, -127, 0, 5, -90, 1, 2, -1, -2][at * at / 5 % 13];
         let level = |row: usize, k: usize| spread(row * 7 + k);
         let weight = |column: usize, k: usize| spread(column * 3 + k);
         let rows: Vec<u8> = (0..TILE_ROWS * DEPTH).map(|at| (level(at / DEPTH, at % DEPTH) + 128) as u8).collect();
@@ -119,7 +142,9 @@ mod tests {
         });
         for products in Level::available().into_iter().map(Products::best_within) {
             let mut tile = [[1; COLUMNS]; TILE_ROWS];
-            products.tile(&rows, &panel, &sums, &mut tile);
+            let (mut rows, mut spills) = (rows.clone(), <[Spill; TILE_ROWS]>::default());
+            rows.chunks_mut(DEPTH).zip(&mut spills).for_each(|(row, spill)| products.prepare(row, spill));
+            products.tile(&rows, &spills, &panel, &sums, &mut tile);
             assert_eq!(tile, expected, "{products:?}");
         }
     }

@@ -1,4 +1,4 @@
-//! The products on x86-64.
+//! The products in SSE2 and in AVX-512.
 
 use std::arch::x86_64::*;
 
@@ -31,40 +31,6 @@ pub(super) fn sse2(rows: Rows, panel: &Panel, sums: &[i32; COLUMNS], tile: &mut 
             unsafe { _mm_storeu_si128(place.as_mut_ptr().cast(), totals[row]) };
         }
         tile.iter_mut().zip(sums).for_each(|(total, sum)| *total -= i32::from(ZERO) * sum);
-    }
-}
-
-/// Moves each level's sign onto the weight, since a pair of products of the full unsigned range would overflow.
-#[target_feature(enable = "avx2")]
-pub(super) fn avx2(rows: Rows, panel: &Panel, tile: &mut Tile) {
-    const LANES: usize = 8;
-    const TALL: usize = 2;
-    const WIDE: usize = 4;
-    let (ones, zero) = (_mm256_set1_epi16(1), _mm256_set1_epi8(ZERO.cast_signed()));
-    for (rows, tile) in rows.as_chunks::<TALL>().0.iter().zip(tile.as_chunks_mut::<TALL>().0) {
-        let rows = rows.map(|row| &row[..panel.len()]);
-        for first in (0..COLUMNS).step_by(WIDE * LANES) {
-            let mut totals = [[_mm256_setzero_si256(); WIDE]; TALL];
-            for (at, weights) in panel.iter().enumerate() {
-                let weights = weights[first * QUAD..][..WIDE * LANES * QUAD].as_chunks::<{ LANES * QUAD }>().0;
-                for (row, totals) in rows.iter().zip(&mut totals) {
-                    let levels = _mm256_xor_si256(_mm256_set1_epi32(i32::from_le_bytes(row[at])), zero);
-                    let sizes = _mm256_abs_epi8(levels);
-                    for (weights, total) in weights.iter().zip(totals) {
-                        // SAFETY: the chunk is one vector long.
-                        let weights = unsafe { _mm256_loadu_si256(weights.as_ptr().cast()) };
-                        let pairs = _mm256_maddubs_epi16(sizes, _mm256_sign_epi8(weights, levels));
-                        *total = _mm256_add_epi32(*total, _mm256_madd_epi16(pairs, ones));
-                    }
-                }
-            }
-            for (totals, row) in totals.into_iter().zip(&mut *tile) {
-                for (total, place) in totals.into_iter().zip(row[first..].as_chunks_mut::<LANES>().0) {
-                    // SAFETY: the chunk is one vector long.
-                    unsafe { _mm256_storeu_si256(place.as_mut_ptr().cast(), total) };
-                }
-            }
-        }
     }
 }
 
