@@ -8,6 +8,10 @@ use crate::bands::Band;
 use crate::buffer::CACHE_LINE;
 use crate::graph::{Graph, TensorId, volume};
 
+/// Values left free after a lease. Many are whole pages long, and a load waits for any recent store to the same place
+/// in another page.
+const STAGGER: usize = 19 * CACHE_LINE / size_of::<f32>();
+
 /// Values within a lease.
 #[derive(Clone)]
 pub(crate) struct Place {
@@ -141,7 +145,7 @@ impl Memory {
             let mut start = 0;
             for &(at, other) in &placed {
                 if other.time.start < lease.time.end && lease.time.start < other.time.end && at < start + lease.len {
-                    start = start.max(at + other.len);
+                    start = start.max(at + other.len + STAGGER);
                 }
             }
             placed.insert(placed.partition_point(|&(at, _)| at < start), (start, lease));

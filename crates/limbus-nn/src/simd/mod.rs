@@ -25,6 +25,8 @@ pub(crate) trait Simd: Copy {
     const LANES: usize;
     /// How many vectors the processor holds at once.
     const REGISTERS: usize;
+    /// Whether a vector is loaded from one lane earlier or later faster than it is shifted there.
+    const SHIFTS_SLOWLY: bool = false;
 
     /// Calls `work` in a function of its own that is compiled for this instruction set. The closure, and all that it
     /// calls, must be `#[inline(always)]` to benefit.

@@ -135,8 +135,9 @@ impl<const G: usize> Vectorized for Conv<G> {
             unreachable!("no such kernel is prepared");
         }
         let (vectors, inputs) = (self.line / S::LANES, [input, residual]);
-        match [6, 4, 3, 2].into_iter().find(|&wide| vectors.is_multiple_of(wide)) {
+        match [6, 4, 3, 2, 5].into_iter().find(|&wide| vectors.is_multiple_of(wide)) {
             Some(6) => self.cover::<S, 1, 6>(simd, inputs, output),
+            Some(5) => self.cover::<S, 1, 5>(simd, inputs, output),
             Some(4) if const { G == 1 } => self.cover::<S, 2, 4>(simd, inputs, output),
             Some(4) => self.cover::<S, 1, 4>(simd, inputs, output),
             Some(3) => self.cover::<S, 2, 3>(simd, inputs, output),

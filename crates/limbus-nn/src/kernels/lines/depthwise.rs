@@ -81,6 +81,31 @@ impl Depthwise {
                 *weights = [simd.splat(window[0]), simd.splat(window[1]), simd.splat(window[2])];
             }
             let (first, bias) = (channel * input_line, simd.splat(bias));
+            if STRIDE == 1 && S::SHIFTS_SLOWLY && line > S::LANES {
+                macro_rules! make {
+                    ($x:expr, $is_first:literal, $is_last:literal) => {
+                        let mut sums = [[bias]; TALL];
+                        add_windows::<S, $is_first, $is_last, TALL, READS>(
+                            simd,
+                            &rows,
+                            first + $x,
+                            &weights,
+                            &mut sums,
+                        );
+                        activate_channel(simd, &self.filter.activation, channel, sums.as_flattened_mut());
+                        store_tile(simd, sums, output, (channel * line + $x) as u32, output_row);
+                    };
+                }
+                make!(0, true, false);
+                for x in (1..line / S::LANES - 1).map(|nth| nth * S::LANES) {
+                    make!(x, false, false);
+                }
+                for weights in &mut weights {
+                    weights[2] = simd.mul(weights[2], in_last);
+                }
+                make!(line - S::LANES, false, true);
+                continue;
+            }
             let mut previous = [zero; READS];
             for x in (0..line).step_by(S::LANES) {
                 // What lies beyond the line's end meets only idle lanes, and weights that are set to zero.
@@ -111,6 +136,31 @@ impl Depthwise {
                 }
                 activate_channel(simd, &self.filter.activation, channel, sums.as_flattened_mut());
                 store_tile(simd, sums, output, (channel * line + x) as u32, output_row);
+            }
+        }
+    }
+}
+
+/// With a stride of 1, from a load for each column. Only a line's first and last vectors shift in a zero.
+#[inline(always)]
+fn add_windows<S: Simd, const FIRST: bool, const LAST: bool, const TALL: usize, const READS: usize>(
+    simd: S,
+    rows: &[&[f32]; READS],
+    at: usize,
+    weights: &[[S::Vector; SIZE]; SIZE],
+    sums: &mut [[S::Vector; 1]; TALL],
+) {
+    let (before, after, zero) = (usize::from(!FIRST), usize::from(!LAST), simd.splat(0.0));
+    for down in 0..READS {
+        let window = &rows[down][at - before..][..before + S::LANES + after];
+        let middle = simd.load(&window[before..]);
+        let left = if FIRST { simd.lanes_before(zero, middle) } else { simd.load(window) };
+        let right = if LAST { simd.lanes_after(middle, zero) } else { simd.load(&window[before + 1..]) };
+        for (y, [sum]) in sums.iter_mut().enumerate() {
+            if let Some(weights) = weights.get(down.wrapping_sub(y)) {
+                for (column, &weight) in [left, middle, right].into_iter().zip(weights) {
+                    *sum = simd.mul_add(column, weight, *sum);
+                }
             }
         }
     }

@@ -49,10 +49,8 @@ pub(super) fn multiply(rows: Rows, spills: &[Spill], panel: &Panel, tile: &mut T
                 }
             }
         }
-        for row in 0..TILE_ROWS {
-            for part in 0..WIDE {
-                tile[row].as_chunks_mut().0[first + part] = lanes(totals[row][part]);
-            }
+        for (row, totals) in tile.iter_mut().zip(totals) {
+            row.as_chunks_mut().0[first..][..WIDE].copy_from_slice(&[lanes(totals[0]), lanes(totals[1])]);
         }
     }
     for (spill, row) in spills.iter().zip(tile) {
