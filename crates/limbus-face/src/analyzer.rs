@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use limbus_imaging::{Frame, OriginKind};
+use limbus_nn::Encoder;
 
 use crate::analysis::FaceAnalysis;
 use crate::head::Pose;
@@ -63,6 +64,7 @@ pub struct FaceAnalyzer {
 
 impl FaceAnalyzer {
     pub fn new() -> Result<Self, FaceError> {
+        Encoder::preload();
         Ok(Self { networks: Networks::new(), observer: Observer::default(), track: None, empty_frames: 0 })
     }
 

@@ -8,8 +8,9 @@ mod linear;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-use std::sync::LazyLock;
+use std::hint::black_box;
+use std::sync::{LazyLock, Once};
+use std::{fmt, thread};
 
 use self::attention::Attention;
 use self::floats::{ROWS, gelu, multiply, normalize};
@@ -43,6 +44,19 @@ impl Encoder {
 
     pub fn new() -> Self {
         Self::on(Level::chosen())
+    }
+
+    /// Starts to bring the weights in from the disk, on another thread, so that the first run need not wait for them.
+    pub fn preload() {
+        const PAGE: usize = 4096;
+        static STARTED: Once = Once::new();
+        let read = || {
+            for matrix in WEIGHTS.blocks.as_flattened() {
+                matrix.panels.iter().step_by(PAGE).for_each(|&weight| _ = black_box(weight));
+            }
+        };
+        // Without a thread, the first run reads them.
+        STARTED.call_once(|| _ = thread::Builder::new().spawn(read));
     }
 
     fn on(level: Level) -> Self {
